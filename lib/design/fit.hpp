@@ -1,0 +1,57 @@
+// Modes from recordings and from measured responses. No fitted mode grows or rings for ever, and together they have at
+// most 10 dB more energy than what was measured, so the model can be transposed and damped.
+#pragma once
+
+#include "../model/model.hpp"
+#include "../model/progress.hpp"
+
+#include <optional>
+
+namespace modal {
+
+enum class FitMethod {
+    automatic, ///< Adds the modes that explain most, refines all poles, and exchanges the weakest for better ones
+    peaks,     ///< Peaks of the spectrum, with decays from how their levels fall
+    prony,     ///< Roots of a linear predictor
+    pencil,    ///< The matrix pencil in subbands of three widths
+};
+
+struct FitOptions {
+    Index most_modes = 64;
+    double low_hz = 0;
+    double high_hz = infinity;
+    /// If set, only the gains of its poles are fitted.
+    ModelPtr poles_of;
+
+    // For recordings:
+    FitMethod method = FitMethod::automatic;
+    std::optional<double> start_s;  ///< Or else the onset
+    std::optional<double> length_s; ///< Or else until the sound meets the noise floor
+};
+
+void validate(const FitOptions& options);
+
+struct Fit {
+    Model model;
+    double residual_db = 0; ///< The energy of what is left, over that of what was fitted
+    double onset_s = 0;     ///< Where in a recording the model's impulse response starts
+    Matrix remainder;       ///< What is left of a recording from there: samples x channels
+};
+
+/// Throws if a recording of this length would pass the limit.
+void require_fit_length(Index samples, double rate_hz, const FitOptions& options);
+
+/// `sound` is samples x channels. The result is a typed model, with an output for each channel.
+Fit fit_recording(const Matrix& sound, double rate_hz, const FitOptions& options = {}, Progress progress = {});
+
+inline constexpr Index most_response_points = Index{1} << 20;
+
+struct MeasuredResponse {
+    std::vector<double> freq_hz; ///< In any order
+    std::vector<Complex> values;
+};
+
+/// The result is a continuous model with a constant D.
+Fit fit_response(const MeasuredResponse& response, const FitOptions& options = {}, Progress progress = {});
+
+} // namespace modal

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "target.hpp"
+
+namespace modal::fit {
+
+/// A measured frequency response, with frequency in rad/s. A real constant is free: it is projected out of everything.
+class Spectrum : public Target {
+public:
+    /// `angles` rise.
+    Spectrum(Vector angles, ComplexVector values);
+
+    /// The response of these modes at the measured frequencies, without the constant.
+    ComplexVector response(const Modes& modes) const;
+
+    double energy() const override { return measured_.squaredNorm(); }
+    std::unique_ptr<Target> without(const Modes& modes) const override;
+    Matrix correlate(const Poles& poles, bool slopes) const override;
+    Matrix gram(const Poles& rows, const Poles& columns) const override;
+    std::pair<Matrix, Matrix> slope_grams(const Poles& poles) const override;
+    double own_energy(Complex pole) const override;
+    double resolution(Complex pole) const override { return -pole.real() + spacing(pole.imag()) / 4; }
+    Complex allowed(Complex pole) const override;
+    std::vector<Candidate> peaks(Band band, Index most) const override;
+    Vector chance(const Poles& poles) const override;
+
+private:
+    /// Real parts above imaginary parts. With `power` 2 these are the slopes.
+    Matrix waves(const Poles& poles, int power) const;
+    Index nearest(double angle) const;
+    double spacing(double angle) const;
+
+    Vector angles_;
+    ComplexVector values_;
+    Vector measured_;
+    /// The search asks for one large pool's waves again and again.
+    mutable Poles pool_;
+    mutable Matrix pool_waves_;
+};
+
+} // namespace modal::fit

@@ -1,0 +1,22 @@
+#include "target.hpp"
+
+#include <algorithm>
+
+namespace modal::fit {
+
+void keep_strongest(std::vector<Candidate>& candidates, Index most) {
+    most = std::min(most, count(candidates));
+    std::partial_sort(candidates.begin(), candidates.begin() + most, candidates.end(),
+                      [](const Candidate& a, const Candidate& b) { return a.energy > b.energy; });
+    candidates.resize(most);
+}
+
+double median(std::vector<double> values) {
+    if (values.empty())
+        return 0;
+    const auto middle = values.begin() + count(values) / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+} // namespace modal::fit

@@ -1,0 +1,113 @@
+// The inner loops, compiled once for each instruction set. They work on plain arrays with one mode in each "lane",
+// and none of them allocates or throws. docs/architecture.md has the mathematics.
+#pragma once
+
+#include <cstddef>
+
+namespace modal {
+
+/// The most samples that one call of a kernel takes.
+inline constexpr std::ptrdiff_t chunk_samples = 64;
+/// The most floats in any kernel's vector.
+inline constexpr std::ptrdiff_t widest_vector = 16;
+
+/// A complex number for each lane. The imaginary parts follow the real ones, `stride` later.
+struct LaneState {
+    std::ptrdiff_t stride;
+    double* x; ///< The state before the next sample's input is added
+    std::ptrdiff_t inputs;
+    const double* const* input_gains;
+    std::ptrdiff_t outputs;
+    const double* const* output_gains;
+};
+
+/// Lanes `begin` to `end`, both multiples of the kernel's width.
+struct LaneRange {
+    std::ptrdiff_t begin;
+    std::ptrdiff_t end;
+};
+
+/// The poles to raise to a power: e^((-decay * decay_scale + i * min(angle * angle_scale, pi)) * samples).
+struct PolePower {
+    const double* angle;
+    const double* decay;
+    double angle_scale;
+    double decay_scale;
+    double samples;
+};
+
+/// A table of complex signals one chunk long: each row is `chunk_samples` real parts, then the imaginary ones.
+inline constexpr std::ptrdiff_t basis_row = 2 * chunk_samples;
+
+/// The frequency grid on which large banks are summed, and the Gaussian window that spreads a mode over it.
+namespace grid {
+inline constexpr double period = 192;   ///< Rows for each turn of the circle
+inline constexpr double variance = 800; ///< Of the window in time, in samples squared
+inline constexpr double reach = 5.8;    ///< Rows on each side of a mode; its weights beyond are under 1e-6
+inline constexpr std::ptrdiff_t row_of_dc = 6;
+inline constexpr std::ptrdiff_t rows = 112;
+} // namespace grid
+
+/// One vector of lanes, and the rows of the grid that it touches.
+struct GridGroup {
+    int lane;
+    int first_row;
+    int rows;
+    int weights; ///< Where its weights start: a vector of real and one of imaginary parts for each row
+};
+
+struct GridStep {
+    const GridGroup* groups;
+    std::ptrdiff_t group_count;
+    const float* weights;
+    const double* half_step; ///< Each pole to the power of half a chunk
+    const float* spectra;    ///< For each input, grid::rows complex numbers
+    float* sums;             ///< For each output and row, a vector of real and one of imaginary parts; added to
+    bool advance;            ///< Whether the state moves on, or is only heard
+};
+
+struct Kernel {
+    const char* name;
+    std::ptrdiff_t width; ///< Floats in a vector
+
+    /// values = e^values, for one chunk
+    void (*exponentiate)(double* values) noexcept;
+    void (*raise)(const PolePower& power, LaneRange lanes, double* result, std::ptrdiff_t stride) noexcept;
+
+    /// The plain recursion in double precision. Signals are `chunk_samples` apart; the outputs are added to.
+    /// `scratch` holds outputs * chunk_samples * widest_vector numbers.
+    void (*recurse)(const LaneState& state, const double* poles, const LaneRange* ranges, std::ptrdiff_t range_count,
+                    const double* in, double* out, std::ptrdiff_t samples, double* scratch) noexcept;
+
+    /// spectrum[row] = the sum over time of signal * basis[row], as pairs of real and imaginary parts.
+    /// `rows` is a multiple of 8.
+    void (*analyse)(const float* basis, std::ptrdiff_t rows, const float* signal, float* spectrum) noexcept;
+    /// signal = the real part of the sum over rows of spectrum[row] * basis[row]
+    void (*synthesise)(const float* basis, std::ptrdiff_t rows, const float* spectrum, float* signal) noexcept;
+    /// out += the first chunk of in * response. The response has a chunk of zeros before it.
+    void (*convolve)(const float* response, const float* in, float* out) noexcept;
+    /// One chunk of an FIR filter. `in` has `length` - 1 earlier samples before it.
+    void (*filter)(const float* taps, std::ptrdiff_t length, const float* in, float* out) noexcept;
+    /// The sum of each of `vectors` vectors, a multiple of widest_vector. They are zero afterwards.
+    void (*collapse)(float* sums, std::ptrdiff_t vectors, float* result) noexcept;
+
+    /// For banks whose basis is their own poles' powers: spectrum = gains * x
+    void (*table_amplitudes)(const double* gains, const double* x, std::ptrdiff_t stride, std::ptrdiff_t lanes,
+                             float* spectrum) noexcept;
+    /// x = full_step * x + poles * (the sum of input gains * spectra). The spectra are 2 * lanes apart.
+    void (*table_step)(const LaneState& state, const double* poles, const double* full_step, std::ptrdiff_t lanes,
+                       const float* spectra) noexcept;
+
+    /// Rows `first_row` on of the grid's basis, at the chunk's `times` from its middle.
+    void (*grid_basis)(const float* times, std::ptrdiff_t first_row, std::ptrdiff_t rows, float* basis) noexcept;
+    void (*grid_weights)(const PolePower& poles, const GridGroup& group, float* weights) noexcept;
+    void (*grid_step)(const LaneState& state, const GridStep& step) noexcept;
+};
+
+/// The kernels that this CPU can run, the fastest first; nullptr past the last.
+const Kernel* available_kernel(std::ptrdiff_t index) noexcept;
+
+/// The fastest, unless the environment variable MODAL_KERNEL names another that the CPU can run.
+const Kernel& best_kernel() noexcept;
+
+} // namespace modal

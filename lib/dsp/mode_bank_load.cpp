@@ -1,0 +1,150 @@
+// How a ModeBank changes over to a new model.
+#include "mode_bank.hpp"
+
+#include "../model/response.hpp"
+
+namespace modal {
+namespace {
+
+constexpr Index none = -1;
+
+/// For each new mode, the old one whose ringing it takes over. Both lists are sorted by frequency.
+std::vector<Index> match(const std::vector<Pole>& old, const std::vector<Pole>& poles) {
+    std::vector<Index> source(poles.size(), none);
+    std::vector<bool> taken(old.size(), false);
+    Index next = 0;
+    for (Index k = 0; k < count(poles); ++k) {
+        while (next < count(old) && old[next].freq_hz < poles[k].freq_hz)
+            ++next;
+        if (next < count(old) && old[next].freq_hz == poles[k].freq_hz) {
+            source[k] = next;
+            taken[next++] = true;
+        }
+    }
+    next = 0;
+    for (Index& from : source) {
+        while (next < count(old) && taken[next])
+            ++next;
+        if (from == none && next < count(old))
+            from = next++;
+    }
+    return source;
+}
+
+/// Whether each pole has moved by only a small part of its bandwidth.
+bool barely_moved(const std::vector<Pole>& old, const std::vector<Pole>& poles) {
+    return std::equal(old.begin(), old.end(), poles.begin(), poles.end(),
+                      [](const Pole& a, const Pole& b) { return std::abs(a.s() - b.s()) <= 0.2 * a.decay_per_s; });
+}
+
+} // namespace
+
+void ModeBank::load(const Model& sampled, Index ramp_samples, bool in_double) {
+    Model model = select_modes(sampled, order_by_frequency(sampled));
+    normalise_inputs(model);
+    ShapeReader shapes(model.shapes);
+    const bool cancels = modes_cancel(model) || !model.blocks.empty();
+    std::vector<Index> source(model.poles.size(), none);
+    if (ringing() && (!cancels || barely_moved(model_.poles, model.poles)))
+        source = match(model_.poles, model.poles);
+    if (ringing() && ramp_samples > 0) {
+        // Old modes that nothing takes over fade out in lanes of their own.
+        std::vector<bool> taken(lanes_.stride(), false);
+        for (const Index from : source)
+            if (from != none)
+                taken[from] = true;
+        // Under a stream of models these pile up; the oldest, which are the faintest, go first.
+        const Index most = model.modes() + 4 * std::max(model.modes(), model_.modes()) + 256;
+        for (Index lane = 0; lane < std::min(live_, lanes_.used) && count(source) < most; ++lane) {
+            double heard = 0;
+            for (Index port = 0; port < lanes_.out.ports(); ++port)
+                heard += std::norm(lanes_.out.now(lane, port) * lanes_.state.get(lane));
+            if (!taken[lane] && heard > 0)
+                source.push_back(lane);
+        }
+    }
+    spare_.assign(model.modes(), count(source), count(ports_->inputs), count(ports_->outputs));
+    try {
+        reserve(spare_);
+    } catch (...) {
+        reserve(lanes_); // Fits in what was there
+        throw;
+    }
+
+    std::swap(lanes_, spare_);
+    fundamental_hz_ = fundamental_hz(model);
+    model_ = std::move(model);
+    shapes_ = std::move(shapes);
+    in_double_ = in_double || cancels;
+    retiring_samples_ = 10 * ramp_samples;
+    for (Index k = 0; k < model_.modes(); ++k) {
+        lanes_.angle[k] = lanes_.target_angle[k] = two_pi * (model_.poles[k].freq_hz / model_.rate_hz);
+        lanes_.decay[k] = lanes_.target_decay[k] = model_.poles[k].decay_per_s / model_.rate_hz;
+    }
+    audible_ = count_audible(ratio_);
+    live_ = audible_;
+    glide_samples_ = 0;
+    stale_in_ = stale_out_ = false;
+    fill(Side::input, 0, audible_);
+    fill(Side::output, 0, audible_);
+    if (ringing())
+        carry_over(spare_, source, ramp_samples);
+    lanes_.in.commit();
+    lanes_.out.commit();
+}
+
+void ModeBank::reserve(const Lanes& lanes) {
+    poles_.assign(lanes.stride());
+    poles_tuning_ = {};
+    ranges_.reserve(lanes.stride() / kernel_->width / 2 + 2);
+    if (steps_by_chunk()) {
+        table_.reserve(lanes);
+        if (lanes.modes > TableStepper::most_lanes)
+            grid_.reserve(lanes);
+    }
+}
+
+void ModeBank::carry_over(const Lanes& old, const std::vector<Index>& source, Index ramp_samples) noexcept {
+    // A mode that has been driven for long can hold far more than a new, louder one ever would. The sound may rise
+    // to what one strike would give, or by 12 dB, and no more.
+    double before = 0;
+    double after = 0;
+    double struck = 0;
+    for (Index lane = 0; lane < lanes_.used; ++lane)
+        for (Index port = 0; source[lane] != none && port < lanes_.out.ports(); ++port) {
+            const double energy = std::norm(old.state.get(source[lane]));
+            before += energy * std::norm(old.out.now(source[lane], port));
+            after += energy * std::norm(lanes_.out.target(lane, port));
+            struck += input_peak_ * input_peak_ * std::norm(lanes_.out.target(lane, port));
+        }
+    const double allowed = std::max(16 * before, struck);
+    const double scale = after > allowed && allowed > 0 ? std::sqrt(allowed / after) : 1;
+
+    lanes_.in.start_fade(ramp_samples);
+    lanes_.out.start_fade(ramp_samples);
+    for (Index lane = 0; lane < lanes_.used; ++lane) {
+        const Index from = source[lane];
+        // A new mode has nothing to fade at its output. Its input opens gently instead.
+        for (Index port = 0; port < lanes_.in.ports(); ++port)
+            lanes_.in.set_start(lane, port, from == none ? 0 : old.in.now(from, port) * scale);
+        if (from == none)
+            continue;
+        for (Index port = 0; port < lanes_.out.ports(); ++port)
+            lanes_.out.set_start(lane, port, old.out.now(from, port) / scale);
+        lanes_.state.set(lane, old.state.get(from) * scale);
+        if (lane >= lanes_.modes) {
+            lanes_.target_angle[lane] = old.angle[from];
+            lanes_.target_decay[lane] = old.decay[from];
+        }
+        if (ramp_samples > 0) {
+            lanes_.angle[lane] = old.angle[from];
+            lanes_.decay[lane] = old.decay[from];
+        }
+        if (old.state.get(from) != 0.0)
+            live_ = std::max(live_, lane + 1);
+    }
+    if (lanes_.used > lanes_.modes || lanes_.angle != lanes_.target_angle || lanes_.decay != lanes_.target_decay)
+        glide_samples_ = ramp_samples;
+}
+
+} // namespace modal

@@ -1,0 +1,52 @@
+#include "pitch.hpp"
+
+namespace modal {
+namespace {
+
+constexpr double ln_semitone = 0.0577622650466621091;
+constexpr double widest_semitones = 480;
+/// A value that stays this long is held, and not the crest of a wave.
+constexpr Index hold_samples = 32;
+
+} // namespace
+
+const Pitch& PitchFollower::follow(const Chunk& semitones, Index samples, Index ramp_samples) noexcept {
+    if (held_samples_ == 0 && std::isfinite(semitones(0)))
+        last_ = semitones(0);
+    if (!offset_.moving() && !lag_.moving() && (semitones.head(samples).array() - last_).abs().sum() == 0) {
+        held_samples_ += samples;
+        const double total = last_ + offset_.value();
+        if (!pitch_.steady || total != steady_semitones_)
+            pitch_.ratios.setConstant(std::exp2(std::clamp(total, -widest_semitones, widest_semitones) / 12));
+        steady_semitones_ = total;
+        pitch_.steady = true;
+        return pitch_;
+    }
+    for (Index n = 0; n < samples; ++n) {
+        if (semitones(n) != last_ && std::isfinite(semitones(n))) {
+            if (held_samples_ >= hold_samples) {
+                lag_ = Ramp(lag_.value() + last_ - semitones(n));
+                lag_.go_to(0, ramp_samples);
+            }
+            last_ = semitones(n);
+            held_samples_ = 0;
+        }
+        ++held_samples_;
+        const double total = last_ + lag_.value() + offset_.value(n);
+        pitch_.ratios(n) = std::clamp(total, -widest_semitones, widest_semitones) * ln_semitone;
+        lag_.advance(1);
+    }
+    offset_.advance(samples);
+    pitch_.ratios.tail(chunk_samples - samples).setZero();
+    kernel_->exponentiate(pitch_.ratios.data());
+    pitch_.steady = false;
+    return pitch_;
+}
+
+void PitchFollower::settle() noexcept {
+    offset_.finish();
+    lag_.finish();
+    held_samples_ = 0;
+}
+
+} // namespace modal

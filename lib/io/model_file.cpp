@@ -1,0 +1,103 @@
+#include "model_file.hpp"
+
+#include "../design/real_forms.hpp"
+#include "../model/sampling.hpp"
+#include "file.hpp"
+#include "mat_file.hpp"
+#include "text.hpp"
+
+#include <algorithm>
+
+namespace modal {
+namespace {
+
+/// What a format can hold beside the modes of one input and output.
+struct Capacity {
+    bool ports = false;
+    bool fir = false;
+    bool blocks = false;
+};
+
+std::string left_out(const Model& model, Capacity capacity) {
+    std::string text;
+    const auto add = [&](bool lost, const char* what) {
+        if (lost)
+            text += words(text.empty() ? "" : ", ", what);
+    };
+    add(!capacity.ports && model.inputs() > 1, "all inputs but the first");
+    add(!capacity.ports && model.outputs() > 1, "all outputs but the first");
+    add(!capacity.fir && (!model.fir.empty() || model.delay_samples > 0 || model.timebase == Timebase::continuous),
+        "the FIR branch");
+    add(!capacity.blocks && !model.blocks.empty(), "the coupled blocks");
+    add(has_shapes(model), "the mode shapes");
+    add(model.fundamental_hz > 0, "the named fundamental");
+    return text;
+}
+
+void write_state_space(const std::string& path, const Model& model, double rate_hz) {
+    const StateSpace system = to_state_space(model, rate_hz);
+    const double step_s =
+        system.domain == Domain::s ? 0 : 1 / (model.timebase == Timebase::discrete ? model.rate_hz : rate_hz);
+    write_mat_file(
+        path,
+        {{"A", system.a}, {"B", system.b}, {"C", system.c}, {"D", system.d}, {"Ts", Matrix::Constant(1, 1, step_s)}});
+}
+
+} // namespace
+
+Model parse_model(std::string_view bytes, const std::vector<std::string>& columns) {
+    Model model;
+    if (is_mat_file(bytes))
+        fail("a MAT-file holds matrices, not modes; read it with [ss2modal] or [pfe]");
+    if (starts_with(bytes, "RIFF") || starts_with(bytes, "FORM"))
+        fail("it is a sound, not a model; load it into an array and use [modalfit]");
+    if (starts_with(bytes, "SDIF") && bytes.substr(4, 1) == std::string_view("\0", 1)) {
+        model = parse_sdif(bytes);
+    } else {
+        const std::string text = decode_text(bytes);
+        if (starts_with(trim(text), "{"))
+            model = parse_native(text);
+        else
+            model = columns.empty() && is_coll(text) ? parse_coll(text) : parse_mode_table(text, columns);
+    }
+    validate(model);
+    return model;
+}
+
+Model read_model(const std::string& path, const std::vector<std::string>& columns) {
+    return in_context(path, [&] { return parse_model(read_file(path), columns); });
+}
+
+std::string write_model(const std::string& path, const Model& whole, double rate_hz) {
+    return in_context(path, [&]() -> std::string {
+        const std::string ending = lower_case(path.substr(std::min(path.size(), path.rfind('.'))));
+        if (ending == ".json") {
+            write_file(path, native_text(whole));
+            return "";
+        }
+        const Model model = with_loops_as_modes(whole);
+        if (ending == ".csv") {
+            write_file(path, mode_table_text(model, rate_hz));
+            return left_out(model, {});
+        }
+        if (ending == ".dsp") {
+            write_file(path, faust_text(model, rate_hz));
+            return left_out(model, {true, true, false});
+        }
+        if (ending == ".scd") {
+            write_file(path, supercollider_text(model, rate_hz));
+            return left_out(model, {});
+        }
+        if (ending != ".mat")
+            fail("the ending must be .json, .csv, .dsp, .scd or .mat");
+        write_state_space(path, model, rate_hz);
+        const std::string lost = left_out(model, {true, true, true});
+        const double own_hz = model.timebase == Timebase::discrete ? model.rate_hz : rate_hz;
+        const bool aliased = model.timebase != Timebase::continuous &&
+                             std::any_of(model.poles.begin(), model.poles.end(),
+                                         [&](const Pole& pole) { return !is_in_band(pole.freq_hz, own_hz); });
+        return aliased ? words(lost, lost.empty() ? "" : ", ", "the modes above Nyquist") : lost;
+    });
+}
+
+} // namespace modal

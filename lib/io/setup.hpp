@@ -1,0 +1,95 @@
+// A system or a filter as a user gives it: piece by piece, from messages and files, with the later piece winning.
+// A function that throws leaves the setup as it was.
+#pragma once
+
+#include "../design/mechanics.hpp"
+#include "../design/transfer_function.hpp"
+#include "variables.hpp"
+
+#include <set>
+
+namespace modal {
+
+/// Whether it is discrete, at what rate, and how it is to be sampled. What a file says holds until the next file, or
+/// until the user says otherwise.
+class Timing {
+public:
+    void set_domain(Domain domain) {
+        domain_ = domain;
+        file_domain_.reset();
+    }
+    void set_rate_hz(double rate_hz);
+    void set_method(Method method) { method_ = method; }
+    /// From `rate`, `Ts`, `dt` or `fs`.
+    void read(const Variables& variables);
+
+    Domain domain() const { return file_domain_.value_or(domain_); }
+    ConversionOptions options(double host_rate_hz, bool typed) const;
+    std::string describe() const;
+
+private:
+    Domain domain_ = Domain::z;
+    Method method_ = Method::impulse;
+    std::optional<double> rate_hz_;
+    std::optional<Domain> file_domain_;
+    std::optional<double> file_rate_hz_;
+};
+
+class SystemSetup {
+public:
+    /// `name` is A, B, C, D, E, M, K or damping. A or E makes it a state space; M, K or damping a mechanical system.
+    void set_matrix(const std::string& name, Matrix matrix, bool typed);
+    /// In place of B or C.
+    void set_coordinates(Side side, std::vector<Index> coordinates);
+    void set_rayleigh(double alpha_per_s, double beta_s);
+    void set_motion(Motion motion) { motion_ = motion; }
+    /// Replaces all matrices.
+    void read(const std::string& path);
+    void read_one(const std::string& name, const std::string& path);
+    /// Forgets all but the timing.
+    void clear();
+
+    Conversion convert(double host_rate_hz, Progress progress = {}) const;
+    std::string describe() const;
+
+    Timing timing;
+
+private:
+    Matrix matrix(const std::string& name) const;
+    bool mechanical() const { return matrices_.count("M") + matrices_.count("K") + matrices_.count("damping") > 0; }
+
+    std::map<std::string, std::shared_ptr<const Matrix>> matrices_; ///< Shared, so that a copy for a job is cheap
+    std::set<std::string> typed_;
+    std::vector<Index> driven_;
+    std::vector<Index> heard_;
+    double alpha_per_s_ = 0;
+    double beta_s_ = 0;
+    Motion motion_ = Motion::displacement;
+};
+
+/// Coefficients, zeros and poles, or sections: whichever was set last.
+class FilterSetup {
+public:
+    /// `name` is b, a, sos, k, or zeros or poles with pairs of real and imaginary parts.
+    void set(const std::string& name, const std::vector<double>& values, bool typed);
+    void read(const std::string& path);
+    void read_one(const std::string& name, const std::string& path);
+    void clear();
+
+    Conversion convert(double host_rate_hz, Progress progress = {}) const;
+    PartialFractions terms(Progress progress = {}) const;
+    std::string describe() const;
+
+    Timing timing;
+
+private:
+    enum class Form { none, coefficients, roots, sections };
+    TransferFunction filter() const;
+    bool typed() const;
+
+    Form form_ = Form::none;
+    std::map<std::string, std::vector<double>> values_;
+    std::set<std::string> typed_;
+};
+
+} // namespace modal

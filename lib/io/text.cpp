@@ -1,0 +1,164 @@
+#include "text.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cstdint>
+
+namespace modal {
+namespace {
+
+void append_plain(std::string& text, std::uint32_t code) {
+    if (code == 0xFEFF || code == 0x200B || code == 0x1A) // Marks of order, width and the end
+        return;
+    if (code == 0xA0 || code == 0x202F || code == 0x2009 || code == 0x3000 || code == '\f')
+        code = ' ';
+    else if (code == 0x2212 || code == 0x2013)
+        code = '-';
+    else if (code == 0x201C || code == 0x201D)
+        code = '"';
+    else if (code == 0x2019)
+        code = '\'';
+    else if (code < 9 || (code > 13 && code < 27))
+        fail("it is not text, nor any binary format that is read here");
+    const unsigned extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    text += static_cast<char>(extra == 0 ? code : (0xFF80U >> extra) | (code >> (6 * extra)));
+    for (unsigned k = extra; k > 0; --k)
+        text += static_cast<char>(0x80U | ((code >> (6 * (k - 1))) & 0x3FU));
+}
+
+/// One character from the front. A byte that is not UTF-8 is taken as Windows-1252; no format depends on its letters.
+std::uint32_t take_narrow(std::string_view& bytes) {
+    const auto at = [&](std::size_t k) -> std::uint32_t {
+        return k < bytes.size() ? static_cast<unsigned char>(bytes[k]) : 0;
+    };
+    const std::size_t extra = at(0) >= 0xF5 ? 0 : at(0) >= 0xF0 ? 3 : at(0) >= 0xE0 ? 2 : at(0) >= 0xC2 ? 1 : 0;
+    std::uint32_t code = at(0) & (0x3FU >> extra);
+    bool valid = extra > 0;
+    for (std::size_t k = 1; k <= extra; ++k) {
+        valid = valid && (at(k) & 0xC0U) == 0x80;
+        code = code << 6U | (at(k) & 0x3FU);
+    }
+    if (!valid)
+        code = at(0) == 0x96 ? 0x2013 : at(0) == 0x93 || at(0) == 0x94 ? 0x201C : at(0);
+    bytes.remove_prefix(valid ? extra + 1 : 1);
+    return code;
+}
+
+std::uint32_t take_wide(std::string_view& bytes, std::size_t width, bool big_endian) {
+    if (bytes.size() < width)
+        fail("the text is cut off in the middle of a character");
+    std::uint32_t code = 0;
+    for (std::size_t k = 0; k < width; ++k)
+        code = code << 8U | static_cast<unsigned char>(bytes[big_endian ? k : width - 1 - k]);
+    bytes.remove_prefix(width);
+    return (code >= 0xD800 && code < 0xE000) || code > 0x10FFFF ? 0xFFFD : code;
+}
+
+} // namespace
+
+std::string decode_text(std::string_view bytes) {
+    if (starts_with(bytes, "PK\3\4") || starts_with(bytes, "\xD0\xCF\x11\xE0"))
+        fail("it is a spreadsheet or an archive; save the sheet as CSV");
+    if (starts_with(bytes, "\x1F\x8B"))
+        fail("it is compressed; unpack it first");
+    if (starts_with(bytes, "Octave-1-"))
+        fail("it is in Octave's binary format; save it with -text or -v7");
+    const auto zero = [&](std::size_t k) { return k < bytes.size() && bytes[k] == 0; };
+    const bool big_endian = starts_with(bytes, "\xFE\xFF") || zero(0);
+    std::size_t width = big_endian || starts_with(bytes, "\xFF\xFE") || zero(1) ? 2 : 1;
+    if (width == 2 && (big_endian ? zero(0) && zero(1) : zero(2) && zero(3)))
+        width = 4;
+    while (width == 1 && !bytes.empty() && bytes.back() == 0)
+        bytes.remove_suffix(1);
+    std::string text;
+    text.reserve(bytes.size() / width);
+    for (std::uint32_t before = 0; !bytes.empty();) {
+        const std::uint32_t code = width == 1 ? take_narrow(bytes) : take_wide(bytes, width, big_endian);
+        if (code != '\n' || before != '\r')
+            append_plain(text, code == '\r' ? '\n' : code);
+        before = code;
+    }
+    return text;
+}
+
+std::string_view trim(std::string_view text) {
+    const auto first = text.find_first_not_of(" \t\n");
+    return first == std::string_view::npos ? std::string_view()
+                                           : text.substr(first, text.find_last_not_of(" \t\n") + 1 - first);
+}
+
+std::string lower_case(std::string_view text) {
+    std::string lower(text);
+    for (char& c : lower)
+        c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    return lower;
+}
+
+bool starts_with(std::string_view text, std::string_view start) {
+    return text.substr(0, start.size()) == start;
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+    std::vector<std::string_view> pieces;
+    for (auto first = text.find_first_not_of(separators); first != std::string_view::npos;) {
+        const auto last = text.find_first_of(separators, first);
+        pieces.push_back(text.substr(first, last - first));
+        first = text.find_first_not_of(separators, last);
+    }
+    return pieces;
+}
+
+std::string in_quotes(std::string_view text) {
+    std::size_t length = std::min<std::size_t>(text.size(), 40);
+    while (length > 0 && length < text.size() && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80)
+        --length;
+    return words("'", text.substr(0, length), length < text.size() ? "...'" : "'");
+}
+
+std::vector<Line> split_lines(std::string_view text) {
+    std::vector<Line> lines;
+    for (Index number = 1; !text.empty(); ++number) {
+        const std::string_view line = text.substr(0, text.find('\n'));
+        if (!trim(line).empty())
+            lines.push_back({number, line});
+        text.remove_prefix(std::min(text.size(), line.size() + 1));
+    }
+    return lines;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+    if (text.size() > 1 && text[0] == '+' && text[1] != '-')
+        text.remove_prefix(1);
+    double value = 0;
+    const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (failure == std::errc::invalid_argument)
+        return std::nullopt;
+    if (const auto used = static_cast<std::size_t>(end - text.data()); used < text.size()) {
+        if ((*end != 'D' && *end != 'd') || text.find_first_of("Dd", used + 1) != std::string_view::npos)
+            return std::nullopt;
+        return parse_number(std::string(text).replace(used, 1, "e"));
+    }
+    if (failure == std::errc::result_out_of_range)
+        return lower_case(text).find("e-") != std::string::npos ? 0 : text[0] == '-' ? -infinity : infinity;
+    return value;
+}
+
+double finite_number(std::string_view text, const Line& line) {
+    std::optional<double> value = parse_number(text);
+    if (const auto comma = text.find(','); !value && comma != std::string_view::npos)
+        value = parse_number(std::string(text).replace(comma, 1, "."));
+    if (!value || !std::isfinite(*value))
+        line.fail(in_quotes(text), " is not a finite number");
+    return *value;
+}
+
+Index whole_number(std::string_view text, const Line& line, Index most, const char* what) {
+    const double value = finite_number(text, line);
+    if (value > static_cast<double>(most))
+        line.fail(what, " is ", value, "; the limit is ", most);
+    if (value < 0 || value != std::floor(value))
+        line.fail(what, " must be a whole number, not ", in_quotes(text));
+    return static_cast<Index>(value);
+}
+
+} // namespace modal

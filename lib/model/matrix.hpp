@@ -1,0 +1,36 @@
+#pragma once
+
+#include "numbers.hpp"
+
+#include <Eigen/Core>
+
+namespace modal {
+
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+using ComplexMatrix = Eigen::MatrixXcd;
+using ComplexVector = Eigen::VectorXcd;
+
+/// The largest magnitude in `values`; 0 if there are none.
+template <class Derived>
+double largest(const Eigen::MatrixBase<Derived>& values) {
+    return values.size() == 0 ? 0.0 : values.cwiseAbs().maxCoeff();
+}
+
+// Functions of small upper triangular matrices. All stay exact where eigenvalues repeat.
+
+/// (shift I - t)^-1 right
+ComplexMatrix resolvent(Complex shift, const ComplexMatrix& t, const ComplexMatrix& right);
+
+/// e^t, with the two integrals that sampling needs.
+struct Exponentials {
+    ComplexMatrix exp;
+    ComplexMatrix phi1; ///< (e^t - I) / t
+    ComplexMatrix phi2; ///< (e^t - I - t) / t^2
+};
+Exponentials exponentials(const ComplexMatrix& t);
+
+/// The logarithm, on the branch whose cut lies opposite `angle_rad`. No eigenvalue may be 0.
+ComplexMatrix logarithm(const ComplexMatrix& t, double angle_rad);
+
+} // namespace modal

@@ -1,0 +1,102 @@
+#include "response.hpp"
+
+#include "sampling.hpp"
+
+#include <algorithm>
+
+namespace modal {
+namespace {
+
+bool sounds(const Model& model, const Pole& pole) {
+    return model.timebase != Timebase::discrete || is_in_band(pole.freq_hz, model.rate_hz);
+}
+
+/// The response of the poles to a complex impulse, before the real part is taken.
+ComplexMatrix one_sided(const Model& model, Complex s) {
+    const bool discrete = model.timebase == Timebase::discrete;
+    ComplexVector weights = ComplexVector::Zero(model.modes());
+    for (Index k = 0; k < model.modes(); ++k) {
+        const Complex gap = s - model.poles[k].s();
+        if (sounds(model, model.poles[k]))
+            weights(k) = discrete ? -1.0 / exp_minus_one(-gap / model.rate_hz) : 1.0 / gap;
+    }
+    ComplexMatrix sum = model.output_gains.transpose() * (weights.asDiagonal() * model.input_gains);
+    const Complex point = discrete ? std::exp(s / model.rate_hz) : s;
+    for (const Block& block : model.blocks)
+        if (sounds(model, block.pole))
+            sum += block.c * resolvent(point, block.a, block.b) * (discrete ? point : 1);
+    return sum;
+}
+
+} // namespace
+
+ComplexMatrix transfer(const Model& model, Complex s) {
+    const Complex step = model.timebase == Timebase::discrete ? -s / model.rate_hz : 0;
+    ComplexMatrix fir = ComplexMatrix::Zero(model.outputs(), model.inputs());
+    const Complex unit_delay = std::exp(step);
+    for (Index n = count(model.fir) - 1; n >= 0; --n)
+        fir = fir * unit_delay + model.fir[n];
+    return fir + (one_sided(model, s) + one_sided(model, std::conj(s)).conjugate()) *
+                     (std::exp(step * static_cast<double>(model.delay_samples)) / 2.0);
+}
+
+Matrix impulse_response(const Model& model, double rate_hz, Index samples, Index input) {
+    require_pair(model, 0, input);
+    const Model sampled = at_rate(model, rate_hz);
+    Matrix response = Matrix::Zero(samples, model.outputs());
+    for (Index n = 0; n < std::min(samples, count(sampled.fir)); ++n)
+        response.row(n) = sampled.fir[n].col(input).transpose();
+    constexpr double vanished = 1e-200; // Stops before denormal numbers
+    for (Index k = 0; k < sampled.modes(); ++k) {
+        if (!sounds(sampled, sampled.poles[k]))
+            continue;
+        const Complex z = sampled.poles[k].z(rate_hz);
+        for (Index output = 0; output < model.outputs(); ++output) {
+            Complex x = sampled.residue(k, output, input);
+            for (Index n = sampled.delay_samples; n < samples && std::norm(x) > vanished; ++n, x = times(x, z))
+                response(n, output) += x.real();
+        }
+    }
+    for (const Block& block : sampled.blocks) {
+        ComplexVector x = block.b.col(input);
+        for (Index n = sampled.delay_samples; n < samples && sounds(sampled, block.pole) && x.squaredNorm() > vanished;
+             ++n) {
+            response.row(n) += (block.c * x).real().transpose();
+            x = block.a * x;
+        }
+    }
+    return response;
+}
+
+bool modes_cancel(const Model& model) {
+    // Each port gets a weight of its own, so that one sum stands for all pairs.
+    const auto mixed = [](const ComplexMatrix& gains) -> ComplexVector {
+        return gains * Vector::LinSpaced(gains.cols(), 1, 2.7).cast<Complex>();
+    };
+    const ComplexVector residues = mixed(model.input_gains).cwiseProduct(mixed(model.output_gains));
+    constexpr double least_decay_per_s = 0.1;
+    const auto width = [&](Index k) { return model.poles[k].decay_per_s + least_decay_per_s; };
+    const auto peak_power = [&](Index k) { return std::norm(residues(k)) / (width(k) * width(k)); };
+    const auto cancelled = [&](Index mode) {
+        const Complex s(least_decay_per_s, two_pi * model.poles[mode].freq_hz);
+        Complex sum = 0;
+        for (Index k = 0; k < model.modes(); ++k) {
+            const Complex gap = s - model.poles[k].s();
+            const Complex mirror = s - std::conj(model.poles[k].s());
+            sum += times(residues(k), std::conj(gap)) / std::norm(gap) +
+                   std::conj(times(residues(k), mirror)) / std::norm(mirror);
+        }
+        return std::norm(sum) < peak_power(mode) / 100;
+    };
+    Index highest_peak = 0;
+    Index loudest = 0;
+    for (Index k = 1; k < model.modes(); ++k) {
+        highest_peak = peak_power(k) > peak_power(highest_peak) ? k : highest_peak;
+        loudest = std::norm(residues(k)) > std::norm(residues(loudest)) ? k : loudest;
+    }
+    const auto rings = [&](Index k) { return two_pi * model.poles[k].freq_hz > width(k) || residues(k).real() != 0; };
+    return model.modes() > 1 &&
+           ((rings(highest_peak) && cancelled(highest_peak)) || (rings(loudest) && cancelled(loudest)));
+}
+
+} // namespace modal

@@ -1,0 +1,69 @@
+// Mode shapes: how strongly a mode is struck and heard at each place on its object.
+#pragma once
+
+#include "bessel.hpp"
+#include "matrix.hpp"
+
+#include <memory>
+#include <vector>
+
+namespace modal {
+
+/// A place on an object, 0..1 in each direction. On a round membrane x is the radius and y the angle in turns.
+struct Position {
+    double x = 0;
+    double y = 0;
+};
+
+/// The second coordinate of a position that gives only one. No low mode of a rectangle has a node there.
+inline constexpr double default_y = 0.37;
+
+enum class ShapeKind {
+    none,         ///< The mode keeps its gains wherever it is struck
+    sine,         ///< sin(m pi x): strings, and pressure in tubes
+    free_bar,     ///< m is the wave number times the length; n is 1 for the antisymmetric modes
+    cantilever,   ///< The same m, clamped at x = 0
+    round_cosine, ///< J_m(n x) cos(2 pi m y)
+    round_sine,   ///< J_m(n x) sin(2 pi m y)
+    rectangle,    ///< sin(m pi x) sin(n pi y)
+    sampled,      ///< Straight lines between values at evenly spaced points
+};
+
+inline bool is_round(ShapeKind kind) noexcept {
+    return kind == ShapeKind::round_cosine || kind == ShapeKind::round_sine;
+}
+
+/// A mode's or block's gains at each coordinate of a mechanical system, states x points.
+struct ShapeSamples {
+    ComplexMatrix heard;
+    ComplexMatrix struck; ///< Empty where reciprocity makes it the same as `heard`
+
+    const ComplexMatrix& at_input() const noexcept { return struck.size() == 0 ? heard : struck; }
+};
+
+/// At a position, a mode's input gain is the shape's value, and its output gain that times `weight`.
+struct Shape {
+    ShapeKind kind = ShapeKind::none;
+    double m = 0;
+    double n = 0;
+    Complex weight = 1;
+    std::shared_ptr<const ShapeSamples> samples;
+    Complex direct = 0; ///< Times both gains, the mode's share of D; an accelerometer has one
+};
+
+enum class Side { input, output };
+
+/// Evaluates shapes. Making one allocates; using it does not.
+class ShapeReader {
+public:
+    ShapeReader() = default;
+    explicit ShapeReader(const std::vector<Shape>& shapes);
+
+    /// The gain of `state` of a shape that was given to the constructor, or of any sampled shape.
+    Complex gain(const Shape& shape, Side side, Position position, Index state = 0) const noexcept;
+
+private:
+    std::shared_ptr<const BesselTable> bessel_;
+};
+
+} // namespace modal
