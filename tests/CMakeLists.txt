@@ -1,0 +1,43 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+find_package(nlohmann_json 3.9 REQUIRED)
+set(MODAL_TEST_DATA "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH
+    "Published models and recordings; the tests that need them are skipped without")
+
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} model/*.cpp design/*.cpp dsp/*.cpp io/*.cpp)
+add_executable(library_tests support/main.cpp support/support.cpp ${suites})
+target_link_libraries(library_tests PRIVATE modal Boost::unit_test_framework nlohmann_json::nlohmann_json)
+target_compile_definitions(library_tests PRIVATE
+    MODAL_TEST_DATA="${MODAL_TEST_DATA}" MODAL_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
+target_compile_options(library_tests PRIVATE -O1) # They take longer to compile than to run
+foreach(suite IN LISTS suites)
+    get_filename_component(name ${suite} NAME_WE)
+    add_test(NAME library.${name} COMMAND library_tests --run_test=${name}_tests)
+endforeach()
+
+add_subdirectory(bench EXCLUDE_FROM_ALL)
+add_subdirectory(fuzz)
+if(NOT MODAL_EXTERNALS)
+    return()
+endif()
+
+# Several Pythons may be installed; the one that has NumPy is wanted.
+find_program(first_python python3)
+foreach(python IN ITEMS ${first_python} /usr/bin/python3)
+    execute_process(COMMAND ${python} -c "import numpy" RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
+    if(NOT missing AND NOT MODAL_PYTHON)
+        set(MODAL_PYTHON ${python} CACHE FILEPATH "A Python with NumPy")
+    endif()
+endforeach()
+find_program(MODAL_PD pd DOC "The Pd that the objects are tested in")
+if(NOT MODAL_PYTHON OR NOT MODAL_PD)
+    message(WARNING "The tests inside Pd need pd, and python3 with NumPy; they are left out")
+    return()
+endif()
+file(GLOB scripts CONFIGURE_DEPENDS pd/test_*.py)
+foreach(script IN LISTS scripts)
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE test_ pd. test ${name})
+    add_test(NAME ${test} COMMAND ${MODAL_PYTHON} -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/pd)
+    set_tests_properties(${test} PROPERTIES ENVIRONMENT
+        "MODAL_PD=${MODAL_PD};MODAL_BUILD=${PROJECT_BINARY_DIR};MODAL_TEST_DATA=${MODAL_TEST_DATA}")
+endforeach()

@@ -1,0 +1,176 @@
+"""[modes] and [modalshape]."""
+import json
+import shutil
+import unittest
+
+import numpy as np
+
+from harness import ROOT, Patch, errors_in, run_pd
+from truth import cents, click_height, closed_form, error_db, impulse, partial, random_modes
+
+THREE = "modes 100 1 1000 200 0.1 1000 400 0.001 1000"
+FILES = ROOT / "tests" / "files"
+
+
+def dumped(verb, *right_inlet):
+    """Frequency, gain and T60 of each mode of the last model out of the verb."""
+    patch = Patch()
+    holder, box, dump = patch.chain("modes", f"modes {verb}", "modes dump")
+    patch.watch(dump, 0)
+    patch.watch(dump, 1)
+    patch.send(holder, THREE)
+    if right_inlet:
+        patch.send(box, *right_inlet, inlet=1)
+    patch.run()
+    size = int(patch.said("size")[-1][0])
+    return [row[1:4] for row in patch.said()[-size:]]
+
+
+class Verbs(unittest.TestCase):
+    def test_each_transform(self):
+        for verb, modes in {
+            "transpose 12": [[200, 1, 1000], [400, 0.1, 1000], [800, 0.001, 1000]],
+            "stretch 0.5": [[100, 1, 1000], [141.421, 0.1, 1000], [200, 0.001, 1000]],
+            "decay inf": [[100, 1, np.inf], [200, 0.1, np.inf], [400, 0.001, np.inf]],
+            "tilt 20": [[100, 1, 1000], [200, 1, 1000], [400, 0.1, 1000]],
+            "gain -2": [[100, -2, 1000], [200, -0.2, 1000], [400, -0.002, 1000]],
+            "range 150 300": [[200, 0.1, 1000]], "prune 30": [[100, 1, 1000], [200, 0.1, 1000]], "strongest 1": [[100, 1, 1000]],
+        }.items():
+            self.assertEqual(dumped(verb), modes, verb)
+
+    def test_the_right_inlet_sets_the_arguments_and_outputs_again(self):
+        self.assertEqual(dumped("range 0 1", "300 500"), [[400, 0.001, 1000]])
+        self.assertEqual(dumped("transpose", -12)[0], [50, 1, 1000])
+
+    def test_merge_normalize_and_the_drawings(self):
+        patch = Patch()
+        patch.array("wave", np.ones(2000))
+        patch.array("curve", np.ones(301))
+        first, merge, _, _, _, bank = patch.chain("modes", "modes merge", "modes normalize", "modes impulse wave", "modes response curve", "modal~")
+        second = patch.obj("modes")
+        patch.connect(second, merge, inlet=1)
+        patch.send(second, "modes 2000 1 100")
+        patch.send(first, "modes 200 3 100")
+        patch.send(bank, "bang")
+        patch.record(bank)
+        truth = closed_form([(200, 3, 100), (2000, 1, 100)], 48000, 48000)
+        truth *= 0.5 / np.abs(truth).max()
+        self.assertLess(error_db(patch.run(2000)[0], truth[:2000]), -120)
+        self.assertLess(error_db(patch.contents("wave"), truth[:2000]), -120)
+        np.testing.assert_allclose(patch.contents("curve")[::100], 20 * np.log10(abs(np.fft.rfft(truth)[[20, 200, 2000, 20000]])), atol=1e-3)
+
+    def test_a_beat_has_its_rate_and_both_decays(self):
+        patch = Patch()
+        holder, _, bank = patch.chain("modes", "modes beat 8 4 0.25", "modal~")
+        patch.send(holder, "modes 440 1 3000")
+        patch.send(bank, "bang")
+        patch.record(bank)
+        sound = patch.run(144000)[0]
+        np.testing.assert_allclose([partial(sound, 48000, guess, 2) for guess in (440, 448)], [[440, 3000, 1], [448, 12000, 0.25]], rtol=5e-3)
+
+    def test_a_morph_is_exact_at_both_ends_and_smooth_between(self):
+        few, many = random_modes(50, 100, 900), random_modes(700, 60, 1000, seed=1)
+        patch = Patch()
+        first, morph, bank = patch.chain("modes", "modes morph", "modal~")
+        second, line = patch.obj("modes"), patch.obj("line 0 5")
+        patch.connect(second, morph, inlet=1)
+        patch.connect(line, morph, inlet=1)
+        patch.send(second, "modes", many)
+        patch.send(first, "modes", few)
+        patch.send(bank, "bang")
+        patch.send(line, "1 300", at=100)
+        patch.send(bank, "clear, bang", at=600)
+        patch.record(bank)
+        sound = patch.run(33600)[0]
+        self.assertLess(error_db(sound[:4700], closed_form(few, 48000, 4700)), -120)
+        self.assertLess(click_height(sound[:28700]), 1e-3)
+        self.assertLess(error_db(sound[28800:], closed_form(many, 48000, 4800)), -120)
+
+    def test_biquads_drive_vanilla_objects(self):
+        patch = Patch()
+        maker, sections = patch.chain("pfe -sync", "modes biquads")
+        bank = patch.obj("modal~", maker)
+        source, total = patch.obj("+~"), patch.obj("+~")
+        counter = patch.obj("f")
+        patch.connect(patch.obj("+ 1", counter), counter, inlet=1)
+        trigger = patch.obj("t l b", sections)
+        patch.connect(trigger, counter, 1)
+        numbered = patch.obj("list prepend", trigger)
+        patch.connect(counter, numbered, inlet=1)
+        route = patch.obj("route 0 1 2", numbered)
+        for outlet in range(3):
+            biquad = patch.obj("biquad~", route, outlet)
+            patch.connect(source, biquad)
+            patch.connect(biquad, total)
+        tap = patch.obj("*~ 0", source)
+        patch.connect(patch.obj("route fir", sections, 1), tap, inlet=1)
+        patch.connect(tap, total)
+        patch.connect(source, bank)
+        patch.send(maker, "sos 1 2 1 1 -1.6 0.9 1 0.5 0.3 1 -0.3 -0.4 1 1 0 1 -0.6 0, bang")
+        patch.play(impulse(4), source)
+        patch.record(total)
+        patch.record(bank)
+        error = error_db(*patch.run(500))
+        print(f"biquad~: {error:.1f} dB")
+        self.assertLess(error, -110)
+
+    def test_an_endless_loop_is_cut(self):
+        patch = Patch()
+        holder, verb = patch.chain("modes", "modes transpose")
+        patch.connect(verb, holder)
+        patch.connect(verb, verb)
+        patch.send(holder, THREE)
+        patch.run(errors=True)
+        self.assertIn("without end", patch.console)
+
+
+class Saving(unittest.TestCase):
+    def reopened(self, patch, path):
+        run_pd(["-open", path, "-send", "holder write again.json; pd quit"])
+        return patch.model("again.json")
+
+    def test_a_kept_model_comes_back_bit_for_bit(self):
+        for name in ("discrete", "continuous", "typed"):
+            patch = Patch()
+            path = patch.folder / "kept.pd"
+            path.write_text("#N canvas 0 0 400 300 12;\n#X obj 10 10 r holder;\n#X obj 10 40 modes define -k;\n#X connect 0 0 1 0;\n")
+            shutil.copy(FILES / f"version-1-{name}.json", patch.folder / "model.json")
+            self.assertEqual(errors_in(run_pd(["-open", path, "-send", "holder read model.json; pd-kept.pd menusave; pd quit"])), [])
+            self.assertEqual(json.dumps(self.reopened(patch, path)), json.dumps(patch.model()))
+
+    def test_a_patch_of_version_1_still_opens(self):
+        patch = Patch()
+        path = shutil.copy(FILES / "version-1-kept.pd", patch.folder)
+        self.assertEqual(self.reopened(patch, path)["loops"], json.loads((FILES / "version-1-typed.json").read_text())["loops"])
+
+
+class Shapes(unittest.TestCase):
+    def test_each_change_outputs_the_textbook_ratios(self):
+        for box, message, ratios in [("bar 100", "count 3", [1, 2.756539, 5.403918]), ("membrane", "count 4, freq 100", [1, 1.593341, 1.593341, 2.135549]),
+                                     ("tube 100", "count 2, ends closed", [1, 3]), ("plate 100", "count 2, aspect 2", [1, 1.6]),
+                                     ("", "count 2, cantilever 100", [1, 6.266893]), ("vowel a", "count 2, vowel i", [2.9, 18.7]),
+                                     ("string 100", "t60 900 90 4000, count 2, stiffness 0.25", [1, 2 * np.sqrt(1.6)])]:
+            patch = Patch()
+            shape = patch.obj(f"modalshape {box}")
+            patch.keep(shape)
+            patch.send(shape, message)
+            patch.run()
+            self.assertEqual(len(patch.model()["modes"]), len(ratios))
+            for mode, ratio in zip(patch.model()["modes"], ratios):
+                self.assertLess(cents(mode["freq_hz"], 100 * ratio), 0.01, box)
+
+    def test_each_port_has_its_own_position(self):
+        patch = Patch()
+        shape, bank = patch.chain("modalshape string 200", "modal~ -in 2 -out 2")
+        patch.send(shape, "count 3, t60 inf")
+        patch.send(bank, "position 0.5, input 1 0.25, pickup 0.25, output 1 0.5, strike 1 1")
+        line = patch.obj("line 0 2")
+        patch.send(bank, "output 0 $1", on=line)
+        patch.send(line, "0.25, 1 200", at=110)
+        patch.record(bank, 0)
+        patch.record(bank, 1)
+        moving, middle = patch.run(19200)
+        self.assertGreater(abs(np.fft.rfft(moving[:4800]))[40], 100)
+        self.assertLess(abs(np.fft.rfft(middle[:4800]))[40], 1e-3)
+        self.assertLess(click_height(moving), 1e-4)
+        self.assertLess(abs(moving[-2000:]).max(), 1e-6)
