@@ -23,7 +23,7 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
     set(architecture MODAL_NEON)
     list(APPEND kernels dsp/kernels/neon.cpp)
 endif()
-set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -O3 -ffp-contract=fast)
+set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -O3 -ffp-contract=fast -fno-trapping-math)
 file(GLOB audio_path dsp/*.cpp)
 set_property(SOURCE ${audio_path} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 

@@ -64,8 +64,8 @@ Model place(const Model& model, const Ports& ports) {
 } // namespace
 
 Bank::Bank(Index inputs, Index outputs, const Kernel& kernel)
-    : ports_(make_ports(inputs, outputs)), modes_(ports_, kernel), branch_(ports_), history_(inputs), pitch_(kernel),
-      in_(Chunks::Zero(chunk_samples, inputs)), out_(Chunks::Zero(chunk_samples, outputs)) {}
+    : kernel_(&kernel), ports_(make_ports(inputs, outputs)), modes_(ports_, kernel), branch_(ports_), history_(inputs),
+      pitch_(kernel), in_(Chunks::Zero(chunk_samples, inputs)), out_(Chunks::Zero(chunk_samples, outputs)) {}
 
 void Bank::load(const Model& model, double rate_hz, Index ramp_samples) {
     const Model sampled = at_rate(model, rate_hz);
@@ -165,9 +165,11 @@ void Bank::clear() noexcept {
     awake_ = false;
 }
 
-void Bank::process_chunk(Index samples) noexcept {
-    mallet_.play(in_, samples);
-    double peak = largest(in_.topRows(samples));
+void Bank::process_chunk(Index samples, double peak) noexcept {
+    if (mallet_.busy()) {
+        mallet_.play(in_, samples);
+        peak = largest(in_.topRows(samples));
+    }
     const bool driven = peak > 0 || quiet_samples_ < memory_samples_;
     quiet_samples_ = peak > 0 ? 0 : quiet_samples_ + samples;
     const Pitch& pitch = pitch_.follow(semitones_, samples, ramp_samples());
@@ -205,16 +207,17 @@ void Bank::process_as(const Sample* const* in, const Sample* semitones, Sample* 
     const FlushDenormals flush;
     for (Index start = 0; start < samples; start += chunk_samples) {
         const Index length = std::min(chunk_samples, samples - start);
+        double peak = 0;
         for (Index i = 0; i < inputs(); ++i)
-            copy_finite(in[i] + start, &in_(0, i), length);
+            peak = std::max(peak, take(*kernel_, in[i] + start, &in_(0, i), length));
         if (semitones != nullptr)
             std::copy_n(semitones + start, length, semitones_.data());
         else
             semitones_.setZero();
         awake_ = true;
-        process_chunk(length);
+        process_chunk(length, peak);
         for (Index o = 0; o < outputs(); ++o)
-            copy_finite(&out_(0, o), out[o] + start, length);
+            give(*kernel_, &out_(0, o), out[o] + start, length);
     }
 }
 

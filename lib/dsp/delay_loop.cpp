@@ -106,6 +106,7 @@ void DelayLoop::set_position(double position) {
 void DelayLoop::strike(double amplitude, Index input, Index delay_samples) noexcept {
     if (input != 0 || !(std::abs(amplitude) < 1e30))
         return;
+    input_peak_ = std::max(input_peak_, std::abs(amplitude));
     position_.finish();
     comb_.finish();
     // A plain loop's partials share one pulse, which must keep its area for them to keep their level.
@@ -180,8 +181,6 @@ void DelayLoop::process_chunk(Index samples) noexcept {
     const bool fed = !is_silent(in_.data(), samples);
     const bool driven = fed || quiet_samples_ < history_.reach() || dc_ != 0;
     quiet_samples_ = fed ? 0 : quiet_samples_ + samples;
-    if (fed)
-        input_peak_ = std::max(input_peak_ * 0.999, largest(in_.topRows(samples)));
     if (history_.reach() > 0)
         history_.push(in_, samples);
     const Pitch& pitch = pitch_.follow(semitones_, samples, ramp_samples());
@@ -226,11 +225,11 @@ void DelayLoop::process_as(const Sample* in, const Sample* freq_hz, Sample* out,
     const FlushDenormals flush;
     for (Index start = 0; start < samples; start += chunk_samples) {
         const Index length = std::min(chunk_samples, samples - start);
-        copy_finite(in + start, in_.data(), length);
+        input_peak_ = std::max(input_peak_ * 0.999, take(*kernel_, in + start, in_.data(), length));
         read_pitch(freq_hz != nullptr ? freq_hz + start : nullptr, length);
         awake_ = true;
         process_chunk(length);
-        copy_finite(out_.data(), out + start, length);
+        give(*kernel_, out_.data(), out + start, length);
     }
 }
 

@@ -22,7 +22,7 @@ const float* fixed_basis() {
                 const Complex wave = std::polar(std::exp(t * t / (2 * grid::variance)),
                                                 static_cast<double>(row - grid::row_of_dc) * row_angle * t);
                 rows[row * basis_row + n] = static_cast<float>(wave.real());
-                rows[row * basis_row + chunk_samples + n] = static_cast<float>(wave.imag());
+                rows[row * basis_row + chunk_samples + n] = static_cast<float>(-wave.imag());
             }
         return rows;
     }();
@@ -84,8 +84,15 @@ void GridStepper::set_span(const Lanes& lanes, double samples) noexcept {
 }
 
 void GridStepper::sweep(const LaneState& state, Index groups, bool advance) noexcept {
-    kernel_->grid_step(
-        state, {groups_.data(), groups, weights_.data(), half_step_.column(), spectra_.data(), sums_.data(), advance});
+    // Back and forth in slabs, so that a bank too large for the cache starts with the part that is still in it.
+    const Index slab = 1024 / kernel_->width;
+    const Index slabs = (groups + slab - 1) / slab;
+    backwards_ = !backwards_;
+    for (Index k = 0; k < slabs; ++k) {
+        const Index first = (backwards_ ? slabs - 1 - k : k) * slab;
+        kernel_->grid_step(state, {&groups_[first], std::min(slab, groups - first), weights_.data(),
+                                   half_step_.column(), spectra_.data(), sums_.data(), advance});
+    }
 }
 
 void GridStepper::collapse(Index output, float* spectrum) noexcept {
@@ -106,7 +113,7 @@ void GridStepper::find_responses(Lanes& lanes, Index groups) noexcept {
 void GridStepper::render_responses(const Lanes& lanes, const float* basis) noexcept {
     for (Index i = 0; i < lanes.in.columns(); ++i)
         for (Index o = 0; o < lanes.out.columns(); ++o)
-            kernel_->synthesise(basis + first_row_ * basis_row, rows_,
+            kernel_->synthesise(basis + first_row_ * basis_row, 2 * rows_,
                                 &response_spectra_[(i * lanes.out.columns() + o) * spectrum_size],
                                 signals_.response(o, i));
 }
@@ -135,13 +142,13 @@ void GridStepper::play(Lanes& lanes, Index groups, const float* basis, bool driv
                        Chunks& out) noexcept {
     const LaneState state = lane_state(lanes, driven);
     basis += first_row_ * basis_row;
-    signals_.take(in, state.inputs);
+    signals_.take(*kernel_, in, state.inputs);
     for (Index i = 0; i < state.inputs; ++i)
-        kernel_->analyse(basis, rows_, signals_.input(i), &spectra_[i * spectrum_size + 2 * first_row_]);
+        kernel_->analyse(basis, 2 * rows_, signals_.input(i), &spectra_[i * spectrum_size + 2 * first_row_]);
     sweep(state, groups, true);
     for (Index o = 0; o < state.outputs; ++o) {
         collapse(o, spectra_.data());
-        signals_.render(*kernel_, basis, rows_, spectra_.data(), state.inputs, out, o);
+        signals_.render(*kernel_, basis, 2 * rows_, spectra_.data(), state.inputs, out, o);
     }
 }
 

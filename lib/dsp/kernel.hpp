@@ -8,6 +8,8 @@ namespace modal {
 
 /// The most samples that one call of a kernel takes.
 inline constexpr std::ptrdiff_t chunk_samples = 64;
+/// A sample this large, like NaN and infinity, is a fault somewhere and no sound.
+inline constexpr float largest_sample = 1e30F;
 /// The most floats in any kernel's vector.
 inline constexpr std::ptrdiff_t widest_vector = 16;
 
@@ -36,7 +38,8 @@ struct PolePower {
     double samples;
 };
 
-/// A table of complex signals one chunk long: each row is `chunk_samples` real parts, then the imaginary ones.
+/// A basis is a table of real signals, each one chunk long. A complex signal is two of them: its real part, and the
+/// negative of its imaginary part. In the grid's basis they are next to each other.
 inline constexpr std::ptrdiff_t basis_row = 2 * chunk_samples;
 
 /// The frequency grid on which large banks are summed, and the Gaussian window that spreads a mode over it.
@@ -70,6 +73,9 @@ struct Kernel {
     const char* name;
     std::ptrdiff_t width; ///< Floats in a vector
 
+    /// Copy a signal, with 0 for each faulty sample. take() returns the peak.
+    double (*take)(const float* from, double* to, std::ptrdiff_t samples) noexcept;
+    void (*give)(const double* from, float* to, std::ptrdiff_t samples) noexcept;
     /// values = e^values, for one chunk
     void (*exponentiate)(double* values) noexcept;
     void (*raise)(const PolePower& power, LaneRange lanes, double* result, std::ptrdiff_t stride) noexcept;
@@ -79,10 +85,9 @@ struct Kernel {
     void (*recurse)(const LaneState& state, const double* poles, const LaneRange* ranges, std::ptrdiff_t range_count,
                     const double* in, double* out, std::ptrdiff_t samples, double* scratch) noexcept;
 
-    /// spectrum[row] = the sum over time of signal * basis[row], as pairs of real and imaginary parts.
-    /// `rows` is a multiple of 8.
+    /// spectrum = basis * signal. `rows` is a multiple of the width.
     void (*analyse)(const float* basis, std::ptrdiff_t rows, const float* signal, float* spectrum) noexcept;
-    /// signal = the real part of the sum over rows of spectrum[row] * basis[row]
+    /// signal = the transposed basis * spectrum
     void (*synthesise)(const float* basis, std::ptrdiff_t rows, const float* spectrum, float* signal) noexcept;
     /// out += the first chunk of in * response. The response has a chunk of zeros before it.
     void (*convolve)(const float* response, const float* in, float* out) noexcept;
@@ -91,7 +96,7 @@ struct Kernel {
     /// The sum of each of `vectors` vectors, a multiple of widest_vector. They are zero afterwards.
     void (*collapse)(float* sums, std::ptrdiff_t vectors, float* result) noexcept;
 
-    /// For banks whose basis is their own poles' powers: spectrum = gains * x
+    /// For banks whose basis is their own poles' powers, all real parts first: spectrum = gains * x
     void (*table_amplitudes)(const double* gains, const double* x, std::ptrdiff_t stride, std::ptrdiff_t lanes,
                              float* spectrum) noexcept;
     /// x = full_step * x + poles * (the sum of input gains * spectra). The spectra are 2 * lanes apart.

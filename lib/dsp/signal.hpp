@@ -46,8 +46,23 @@ template <class To, class From>
 void copy_finite(const From* from, To* to, Index samples) noexcept {
     for (Index n = 0; n < samples; ++n) {
         const auto value = static_cast<To>(from[n]);
-        to[n] = std::abs(value) < static_cast<To>(1e30) ? value : 0;
+        to[n] = std::abs(value) < static_cast<To>(largest_sample) ? value : 0;
     }
+}
+
+/// From a host's signal to a chunk, returning its peak, and back.
+inline double take(const Kernel& kernel, const float* from, double* to, Index samples) noexcept {
+    return kernel.take(from, to, samples);
+}
+inline double take(const Kernel& /*kernel*/, const double* from, double* to, Index samples) noexcept {
+    copy_finite(from, to, samples);
+    return largest(Eigen::Map<const Vector>(to, samples));
+}
+inline void give(const Kernel& kernel, const double* from, float* to, Index samples) noexcept {
+    kernel.give(from, to, samples);
+}
+inline void give(const Kernel& /*kernel*/, const double* from, double* to, Index samples) noexcept {
+    copy_finite(from, to, samples);
 }
 
 /// Treats denormal numbers as 0 while it lives. Many CPUs take a hundred times as long over them, and every tail

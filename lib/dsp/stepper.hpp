@@ -39,10 +39,12 @@ public:
         return &responses_(chunk_samples, output * in_.cols() + input);
     }
 
-    void take(const Chunks& in, Index inputs) noexcept { in_.leftCols(inputs) = in.leftCols(inputs).cast<float>(); }
+    void take(const Kernel& kernel, const Chunks& in, Index inputs) noexcept {
+        kernel.give(in.data(), in_.data(), inputs * chunk_samples);
+    }
     const float* input(Index index) const noexcept { return &in_(0, index); }
 
-    /// Adds to an output: `rows` of the spectrum in the basis, and the convolution.
+    /// Sets an output to `rows` of the spectrum in the basis, and the convolution.
     void render(const Kernel& kernel, const float* basis, Index rows, const float* spectrum, Index inputs, Chunks& out,
                 Index output) noexcept;
 
@@ -106,6 +108,7 @@ private:
     Index end_ = 0;
     Index steady_chunks_ = 0;
     bool on_tape_ = false;
+    bool backwards_ = false;
     double span_samples_ = 0;
     std::vector<GridGroup> groups_;
     Index tape_groups_ = 0; ///< How many stay under Nyquist on the fastest tape

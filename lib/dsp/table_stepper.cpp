@@ -19,7 +19,7 @@ void ChunkSignals::render(const Kernel& kernel, const float* basis, Index rows, 
     kernel.synthesise(basis, rows, spectrum, signal.data());
     for (Index i = 0; i < inputs; ++i)
         kernel.convolve(response(output, i), input(i), signal.data());
-    out.col(output) += signal.cast<double>();
+    kernel.take(signal.data(), &out(0, output), chunk_samples);
 }
 
 void TableStepper::reserve(const Lanes& lanes) {
@@ -43,8 +43,8 @@ void TableStepper::tune(const Lanes& lanes, Index end, Tuning tuning) noexcept {
             for (Index n = 0; n < known; ++n)
                 powers[known + n] = times(powers[n], step);
         for (Index n = 0; n < chunk_samples; ++n) {
-            basis_[lane * basis_row + n] = static_cast<float>(powers[n].real());
-            basis_[lane * basis_row + chunk_samples + n] = static_cast<float>(powers[n].imag());
+            basis_[lane * chunk_samples + n] = static_cast<float>(powers[n].real());
+            basis_[(end + lane) * chunk_samples + n] = static_cast<float>(-powers[n].imag());
         }
     }
     signals_.forget_responses();
@@ -59,17 +59,18 @@ void TableStepper::step(Lanes& lanes, Index end, Tuning tuning, bool driven, con
             for (Index i = 0; i < state.inputs; ++i) {
                 kernel_->table_amplitudes(state.output_gains[o], state.input_gains[i], state.stride, end,
                                           spectra_.data());
-                kernel_->synthesise(basis_.data(), end, spectra_.data(), signals_.response(o, i));
+                kernel_->synthesise(basis_.data(), 2 * end, spectra_.data(), signals_.response(o, i));
             }
-    signals_.take(in, state.inputs);
+    signals_.take(*kernel_, in, state.inputs);
     for (Index o = 0; o < state.outputs; ++o) {
         kernel_->table_amplitudes(state.output_gains[o], state.x, state.stride, end, spectra_.data());
-        signals_.render(*kernel_, basis_.data(), end, spectra_.data(), state.inputs, out, o);
+        signals_.render(*kernel_, basis_.data(), 2 * end, spectra_.data(), state.inputs, out, o);
     }
     for (Index i = 0; i < state.inputs; ++i) {
         // The latest sample has rung for the shortest time.
-        const Eigen::Matrix<float, chunk_samples, 1> reversed = in.col(i).reverse().cast<float>();
-        kernel_->analyse(basis_.data(), end, reversed.data(), spectra_.data() + 2 * end * i);
+        const Eigen::Matrix<float, chunk_samples, 1> reversed =
+            Eigen::Map<const Eigen::Matrix<float, chunk_samples, 1>>(signals_.input(i)).reverse();
+        kernel_->analyse(basis_.data(), 2 * end, reversed.data(), spectra_.data() + 2 * end * i);
     }
     kernel_->table_step(state, powers_.column(0), powers_.column(1), end, spectra_.data());
 }

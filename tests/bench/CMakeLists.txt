@@ -1,0 +1,12 @@
+add_executable(library_bench library.cpp)
+target_link_libraries(library_bench PRIVATE modal)
+# The FMA peak is measured with this machine's widest vectors; everything else runs in the library, as it is shipped.
+add_library(fma_peak OBJECT fma_peak.cpp)
+target_compile_options(fma_peak PRIVATE -O3 -march=native -ffp-contract=fast)
+target_link_libraries(library_bench PRIVATE fma_peak)
+
+find_library(STK_LIBRARY stk)
+if(STK_LIBRARY)
+    target_compile_definitions(library_bench PRIVATE MODAL_HAS_STK)
+    target_link_libraries(library_bench PRIVATE ${STK_LIBRARY})
+endif()

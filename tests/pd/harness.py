@@ -48,12 +48,16 @@ def matrix(name, values):
     return atoms(name, values.shape, values)
 
 
-def run_pd(arguments, rate=48000, batch=True, library=LIBRARY, env=None, timeout=600):
+def pd_command(arguments, rate=48000, batch=True, library=LIBRARY):
+    command = [*PD, "-nogui", "-noprefs", "-noaudio", "-nomidi", "-nrt", "-stderr", "-r", rate]
+    command += (["-batch"] if batch else []) + (["-path", library] if library else [])
+    return [str(word) for word in [*command, *arguments]]
+
+
+def run_pd(arguments, rate=48000, env=None, **options):
     """Returns what Pd wrote to its console."""
-    command = [*PD, "-nogui", "-noprefs", "-noaudio", "-nomidi", "-nrt", "-stderr", "-r", str(rate)]
-    command += (["-batch"] if batch else []) + (["-path", str(library)] if library else [])
-    done = subprocess.run(command + [str(a) for a in arguments], capture_output=True, text=True, errors="replace",
-                          timeout=timeout, env={**os.environ, **(env or {})}, check=False)
+    done = subprocess.run(pd_command(arguments, rate, **options), capture_output=True, text=True, errors="replace",
+                          timeout=900, env={**os.environ, **(env or {})}, check=False)
     if done.returncode != 0:
         raise AssertionError(f"Pd ended with {done.returncode}:\n{done.stderr[-6000:]}")
     return done.stderr

@@ -74,7 +74,7 @@ class Fit(unittest.TestCase):
     def test_two_arrays_and_given_poles(self):
         patch, fitter = self.fitter(left=closed_form([(440, 1, 500)], 48000, 9600), right=closed_form([(440, -0.5, 500)], 48000, 9600))
         holder = patch.obj("modes")
-        patch.send(fitter, "gains $1", on=patch.obj("route model", holder))
+        patch.send(fitter, "gains $1", on=patch.obj("list", patch.obj("route model", holder)))
         patch.keep(fitter)
         patch.send(holder, "modes 440 7 500 900 7 500")
         patch.send(fitter, "start 0, fit left right")

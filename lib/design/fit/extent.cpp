@@ -5,7 +5,7 @@
 namespace modal::fit {
 
 Index find_onset(const Matrix& sound) {
-    const Vector height = (sound.rowwise() - sound.colwise().mean()).cwiseAbs().rowwise().maxCoeff();
+    const Vector height = (sound.rowwise() - sound.colwise().mean().eval()).cwiseAbs().rowwise().maxCoeff();
     const Vector plain = sound.cwiseAbs().rowwise().maxCoeff();
     // A sound that is itself lopsided has a mean, but no offset: it starts from 0.
     const auto first_above = [](const Vector& values) {

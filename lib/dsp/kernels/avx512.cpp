@@ -5,6 +5,12 @@ namespace modal {
 namespace {
 
 struct Avx512 : kernels::Simd<xsimd::avx512f> {
+    static Floats narrow(const Doubles* wide) {
+        return _mm512_insertf32x8(_mm512_castps256_ps512(_mm512_cvtpd_ps(wide[0])), _mm512_cvtpd_ps(wide[1]), 1);
+    }
+    static Doubles widen(const Floats& x, std::ptrdiff_t part) {
+        return part == 0 ? _mm512_cvtps_pd(_mm512_castps512_ps256(x)) : _mm512_cvtps_pd(_mm512_extractf32x8_ps(x, 1));
+    }
     /// xsimd 8's haddp gives these in the wrong order.
     template <int Count = floats>
     static Floats sums(const Floats* vectors) {

@@ -5,13 +5,14 @@
 #include "pair.hpp"
 
 #include <array>
+#include <cstdint>
 
 namespace modal::kernels {
 
 template <class S>
 void analyse(const float* basis, Index rows, const float* signal, float* spectrum) noexcept {
     using V = typename S::Floats;
-    for (Index first = 0; first < 2 * rows; first += S::floats) {
+    for (Index first = 0; first < rows; first += S::floats) {
         std::array<V, S::floats> products;
         for (Index part = 0; part < S::floats; ++part) {
             const float* const row = basis + (first + part) * chunk_samples;
@@ -28,32 +29,38 @@ template <class S>
 void synthesise(const float* basis, Index rows, const float* spectrum, float* signal) noexcept {
     using V = typename S::Floats;
     constexpr Index vectors = 4;
+    constexpr Index ways = 2;
     for (Index start = 0; start < chunk_samples; start += vectors * S::floats) {
-        std::array<Pair<V>, vectors> sums;
-        sums.fill({V(0), V(0)});
-        for (Index row = 0; row < rows; ++row) {
-            const V re(spectrum[2 * row]);
-            const V im(spectrum[2 * row + 1]);
-            for (Index v = 0; v < vectors; ++v) {
-                const Pair<V> wave = load_pair<S>(basis + row * basis_row + start + v * S::floats, chunk_samples);
-                sums[v] = {sums[v].re + re * wave.re, sums[v].im + im * wave.im};
+        std::array<V, vectors * ways> sums;
+        sums.fill(V(0));
+        for (Index row = 0; row < rows; row += ways)
+            for (Index way = 0; way < ways; ++way) {
+                const V amount(spectrum[row + way]);
+                for (Index v = 0; v < vectors; ++v)
+                    sums[way * vectors + v] +=
+                        amount * S::load(basis + (row + way) * chunk_samples + start + v * S::floats);
             }
-        }
         for (Index v = 0; v < vectors; ++v)
-            S::store(signal + start + v * S::floats, sums[v].re - sums[v].im);
+            S::store(signal + start + v * S::floats, sums[v] + sums[vectors + v]);
     }
 }
 
 template <class S>
 void convolve(const float* response, const float* in, float* out) noexcept {
+    // Inputs that are whole vectors apart meet the same shifted pieces of the response, which are slow to load.
     using V = typename S::Floats;
-    constexpr Index ways = 4;
-    for (Index n = 0; n < chunk_samples; n += S::floats) {
-        std::array<V, ways> sums{S::load(out + n), V(0), V(0), V(0)};
-        for (Index m = 0; m < n + S::floats; m += ways)
-            for (Index way = 0; way < ways; ++way)
-                sums[way] = sums[way] + V(in[m + way]) * S::load(response + n - m - way);
-        S::store(out + n, (sums[0] + sums[1]) + (sums[2] + sums[3]));
+    constexpr Index vectors = chunk_samples / S::floats;
+#pragma GCC unroll 16
+    for (Index piece = 0; piece < vectors; ++piece) {
+        std::array<V, vectors> sums;
+        sums.fill(V(0));
+        for (Index shift = 0; shift < S::floats; ++shift) {
+            const V shifted = S::load(response + piece * S::floats - shift);
+            for (Index v = 0; v < vectors - piece; ++v)
+                sums[v] += shifted * V(in[v * S::floats + shift]);
+        }
+        for (Index v = 0; v < vectors - piece; ++v)
+            S::store(out + (piece + v) * S::floats, S::load(out + (piece + v) * S::floats) + sums[v]);
     }
 }
 
@@ -84,37 +91,44 @@ void collapse(float* sums, Index vectors, float* result) noexcept {
     }
 }
 
-// These two change precision and layout in each lane, which the compiler vectorises better than xsimd 8 can.
-
 template <class S>
 void table_amplitudes(const double* gains, const double* x, Index stride, Index lanes, float* spectrum) noexcept {
-    for (Index k = 0; k < lanes; ++k) {
-        spectrum[2 * k] = static_cast<float>(gains[k] * x[k] - gains[stride + k] * x[stride + k]);
-        spectrum[2 * k + 1] = static_cast<float>(gains[k] * x[stride + k] + gains[stride + k] * x[k]);
-    }
+    for (Index k = 0; k < lanes; k += S::floats)
+        store_pair<S>(spectrum + k, lanes, (Wide<S>::load(gains + k, stride) * Wide<S>::load(x + k, stride)).narrow());
 }
 
 template <class S>
 void table_step(const LaneState& state, const double* poles, const double* full_step, Index lanes,
                 const float* spectra) noexcept {
-    using V = typename S::Doubles;
-    const Index stride = state.stride;
     for (Index k = 0; k < lanes; k += S::floats) {
-        std::array<double, 2 * S::floats> drive{};
+        const auto at = [&](const double* column) { return Wide<S>::load(column + k, state.stride); };
+        Wide<S> x = at(state.x) * at(full_step);
         for (Index i = 0; i < state.inputs; ++i) {
-            const double* const b = state.input_gains[i] + k;
-            const float* const u = spectra + 2 * (i * lanes + k);
-#pragma GCC unroll 1
-            for (Index l = 0; l < S::floats; ++l) {
-                drive[l] += b[l] * u[2 * l] - b[stride + l] * u[2 * l + 1];
-                drive[S::floats + l] += b[l] * u[2 * l + 1] + b[stride + l] * u[2 * l];
-            }
+            const auto sum = load_pair<S>(spectra + 2 * i * lanes + k, lanes);
+            x.add(at(poles) * at(state.input_gains[i]), Wide<S>::widen({sum.re, -sum.im}));
         }
-        for (Index l = 0; l < S::floats; l += S::doubles) {
-            Pair<V> x = load_pair<S>(state.x + k + l, stride) * load_pair<S>(full_step + k + l, stride);
-            x.add(load_pair<S>(poles + k + l, stride), load_pair<S>(drive.data() + l, S::floats));
-            store_pair<S>(state.x + k + l, stride, x);
-        }
+        x.store(state.x + k, state.stride);
+    }
+}
+
+template <class S>
+double take(const float* from, double* to, Index samples) noexcept {
+    // Sizes compare like their bits, and that loop the compiler vectorises.
+    std::int32_t peak = 0;
+    for (Index n = 0; n < samples; ++n) {
+        const float value = __builtin_fabsf(from[n]) < largest_sample ? from[n] : 0;
+        const auto bits = __builtin_bit_cast(std::int32_t, __builtin_fabsf(value));
+        peak = bits > peak ? bits : peak;
+        to[n] = value;
+    }
+    return __builtin_bit_cast(float, peak);
+}
+
+template <class S>
+void give(const double* from, float* to, Index samples) noexcept {
+    for (Index n = 0; n < samples; ++n) {
+        const auto value = static_cast<float>(from[n]);
+        to[n] = __builtin_fabsf(value) < largest_sample ? value : 0;
     }
 }
 

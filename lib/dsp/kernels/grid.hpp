@@ -23,8 +23,8 @@ void grid_basis(const float* times, Index first_row, Index rows, float* basis) n
             const V window = S::exp(t * t * static_cast<float>(0.5 / grid::variance));
             const auto [turn_sine, turn_cosine] = S::sincos(angle);
             const auto [sine, cosine] = S::sincos(angle * static_cast<float>(first_row - grid::row_of_dc));
-            turn[v] = {turn_cosine, turn_sine};
-            wave[v] = {cosine * window, sine * window};
+            turn[v] = {turn_cosine, -turn_sine};
+            wave[v] = {cosine * window, -sine * window};
         }
         for (Index row = first_row; row < first_row + rows; ++row)
             for (Index v = 0; v < vectors; ++v) {
@@ -64,8 +64,8 @@ void grid_weights(const PolePower& poles, const GridGroup& group, float* weights
 
 /// One pass over a group's rows: gathers from an input's spectrum, spreads `amplitude` onto an output's, or both.
 template <class S, bool Gather, bool Spread>
-auto sweep_rows(const float* weights, Index rows, const float* spectrum, const Pair<typename S::Floats>& amplitude,
-                float* __restrict sums) {
+[[gnu::always_inline]] inline auto sweep_rows(const float* weights, Index rows, const float* spectrum,
+                                              const Pair<typename S::Floats>& amplitude, float* __restrict sums) {
     using V = typename S::Floats;
     Pair<V> straight{V(0), V(0)};
     Pair<V> crossed{V(0), V(0)};
@@ -83,58 +83,38 @@ auto sweep_rows(const float* weights, Index rows, const float* spectrum, const P
             store_pair<S>(sums + 2 * row * S::floats, S::floats, sum);
         }
     }
-    return Pair<V>{straight.re + crossed.re, straight.im - crossed.im}; // weights * conj(spectrum)
-}
-
-template <class S, class To, class From>
-void convert(const std::array<From, 2 * S::floats>& from, std::array<To, 2 * S::floats>& to) {
-#pragma GCC unroll 1
-    for (Index l = 0; l < 2 * S::floats; ++l)
-        to[l] = static_cast<To>(from[l]);
+    return Pair<V>{straight.re - crossed.re, straight.im + crossed.im};
 }
 
 template <class S, int Inputs, int Outputs>
 void grid_step_for(const LaneState state, const GridStep step) {
-    using V = typename S::Doubles;
-    constexpr Index parts = S::floats / S::doubles;
     const Index inputs = Inputs < 0 ? state.inputs : Inputs;
     const Index outputs = Outputs < 0 ? state.outputs : Outputs;
     for (const GridGroup* group = step.groups; group != step.groups + step.group_count; ++group) {
-        const Index lane = group->lane;
-        const auto at = [&](const double* column, Index v) {
-            return load_pair<S>(column + lane + v * S::doubles, state.stride);
-        };
-        std::array<Pair<V>, parts> middle; // The state half a chunk on
-        for (Index v = 0; v < parts; ++v)
-            middle[v] = at(state.x, v) * at(step.half_step, v);
-        std::array<Pair<V>, parts> driven = middle;
+        const auto at = [&](const double* column) { return Wide<S>::load(column + group->lane, state.stride); };
+        const float* const weights = step.weights + group->weights;
+        const Wide<S> half_step = at(step.half_step);
+        const Wide<S> middle = at(state.x) * half_step;
+        Wide<S> driven = middle;
         for (Index port = 0; port < inputs || port < outputs; ++port) {
-            alignas(64) std::array<double, 2 * S::floats> wide;
-            alignas(64) std::array<float, 2 * S::floats> narrow;
-            const float* const weights = step.weights + group->weights;
-            const float* const spectrum = step.spectra + 2 * (port * grid::rows + group->first_row);
-            Pair<typename S::Floats> gathered{};
-            if (port < outputs) {
-                for (Index v = 0; v < parts; ++v)
-                    store_pair<S>(wide.data() + v * S::doubles, S::floats, middle[v] * at(state.output_gains[port], v));
-                convert<S>(wide, narrow);
-                const auto amplitude = load_pair<S>(narrow.data(), S::floats);
-                float* const sums = step.sums + 2 * (port * grid::rows + group->first_row) * S::floats;
-                if (port >= inputs) {
-                    sweep_rows<S, false, true>(weights, group->rows, nullptr, amplitude, sums);
-                    continue;
-                }
-                gathered = sweep_rows<S, true, true>(weights, group->rows, spectrum, amplitude, sums);
-            } else {
-                gathered = sweep_rows<S, true, false>(weights, group->rows, spectrum, gathered, nullptr);
+            const Index first = 2 * (port * grid::rows + group->first_row);
+            if (port >= outputs) {
+                const auto gathered =
+                    sweep_rows<S, true, false>(weights, group->rows, step.spectra + first, {}, nullptr);
+                driven.add(at(state.input_gains[port]), Wide<S>::widen(gathered));
+                continue;
             }
-            store_pair<S>(narrow.data(), S::floats, gathered);
-            convert<S>(narrow, wide);
-            for (Index v = 0; v < parts; ++v)
-                driven[v].add(at(state.input_gains[port], v), load_pair<S>(wide.data() + v * S::doubles, S::floats));
+            const auto amplitude = (middle * at(state.output_gains[port])).narrow();
+            float* const sums = step.sums + first * S::floats;
+            if (port >= inputs)
+                sweep_rows<S, false, true>(weights, group->rows, nullptr, amplitude, sums);
+            else
+                driven.add(at(state.input_gains[port]),
+                           Wide<S>::widen(
+                               sweep_rows<S, true, true>(weights, group->rows, step.spectra + first, amplitude, sums)));
         }
-        for (Index v = 0; v < parts && step.advance; ++v)
-            store_pair<S>(state.x + lane + v * S::doubles, state.stride, driven[v] * at(step.half_step, v));
+        if (step.advance)
+            (driven * half_step).store(state.x + group->lane, state.stride);
     }
 }
 

@@ -10,9 +10,23 @@ namespace modal::kernels {
 /// A constant, so that loading the library runs no instruction that the CPU may lack.
 template <class S>
 constexpr Kernel make_kernel(const char* name) {
-    return {name,          S::floats,       exponentiate<S>, raise<S>,    recurse<S>,          analyse<S>,
-            synthesise<S>, convolve<S>,     filter<S>,       collapse<S>, table_amplitudes<S>, table_step<S>,
-            grid_basis<S>, grid_weights<S>, grid_step<S>};
+    return {name,
+            S::floats,
+            take<S>,
+            give<S>,
+            exponentiate<S>,
+            raise<S>,
+            recurse<S>,
+            analyse<S>,
+            synthesise<S>,
+            convolve<S>,
+            filter<S>,
+            collapse<S>,
+            table_amplitudes<S>,
+            table_step<S>,
+            grid_basis<S>,
+            grid_weights<S>,
+            grid_step<S>};
 }
 
 } // namespace modal::kernels

@@ -2,6 +2,8 @@
 
 #include "../kernel.hpp"
 
+#include <array>
+
 namespace modal::kernels {
 
 using Index = std::ptrdiff_t;
@@ -32,5 +34,44 @@ void store_pair(T* re, Index stride, const Pair<V>& value) {
     S::store(re, value.re);
     S::store(re + stride, value.im);
 }
+
+/// As many complex doubles as a vector has floats.
+template <class S>
+struct Wide {
+    static constexpr Index parts = S::floats / S::doubles;
+    std::array<Pair<typename S::Doubles>, parts> part;
+
+    static Wide load(const double* re, Index stride) {
+        Wide wide;
+        for (Index v = 0; v < parts; ++v)
+            wide.part[v] = load_pair<S>(re + v * S::doubles, stride);
+        return wide;
+    }
+    void store(double* re, Index stride) const {
+        for (Index v = 0; v < parts; ++v)
+            store_pair<S>(re + v * S::doubles, stride, part[v]);
+    }
+    static Wide widen(const Pair<typename S::Floats>& narrow) {
+        Wide wide;
+        for (Index v = 0; v < parts; ++v)
+            wide.part[v] = {S::widen(narrow.re, v), S::widen(narrow.im, v)};
+        return wide;
+    }
+    Pair<typename S::Floats> narrow() const {
+        const std::array re{part[0].re, part[parts - 1].re};
+        const std::array im{part[0].im, part[parts - 1].im};
+        return {S::narrow(re.data()), S::narrow(im.data())};
+    }
+    Wide operator*(const Wide& b) const {
+        Wide product;
+        for (Index v = 0; v < parts; ++v)
+            product.part[v] = part[v] * b.part[v];
+        return product;
+    }
+    void add(const Wide& a, const Wide& b) {
+        for (Index v = 0; v < parts; ++v)
+            part[v].add(a.part[v], b.part[v]);
+    }
+};
 
 } // namespace modal::kernels

@@ -38,6 +38,8 @@ struct Scalar {
     static T sums(const T* vectors) {
         return *vectors;
     }
+    static float narrow(const double* wide) { return static_cast<float>(*wide); }
+    static double widen(float x, std::ptrdiff_t /*part*/) { return x; }
     static double sum(double x) { return x; }
 };
 

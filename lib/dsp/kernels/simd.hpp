@@ -5,7 +5,8 @@
 namespace modal::kernels {
 
 /// What the kernels need of an instruction set. Every function of theirs is a template on this, so that the linker
-/// can never hand one instruction set's code to another.
+/// can never hand one instruction set's code to another. Each set adds narrow() and widen(), between a vector of floats
+/// and two of doubles, which xsimd 8 lacks.
 template <class Arch>
 struct Simd {
     using Doubles = xsimd::batch<double, Arch>;
