@@ -9,6 +9,10 @@ namespace {
 
 /// Terms may be this much larger than their sum. It costs 3 of 16 digits, and keeps ordinary filters as plain modes.
 constexpr double most_cancellation = 1000;
+/// A block is played apart from the modes, and fades apart from them, so while it is small it takes in all that it
+/// cancels.
+constexpr double most_block_cancellation = 1.5;
+constexpr Index small_block = 32;
 /// The highest multiplicity that is looked for on the stability boundary.
 constexpr Index most_repeats = 12;
 
@@ -148,13 +152,15 @@ bool Clusters::join_cancelling(const std::vector<Block>& terms, Domain domain) {
             own[k] = std::isfinite(size) ? std::max(own[k], size) : infinity;
         }
     // The worst go first: their rounding errors may be all that is wrong with the others.
-    const double limit =
-        std::max(most_cancellation * total, std::min(1e300, 1e-4 * *std::max_element(own.begin(), own.end())));
+    const double worst = *std::max_element(own.begin(), own.end());
     const std::vector<Group> before = groups();
     std::vector<std::pair<Index, Index>> joins;
     for (Index k = 0; k < count(terms); ++k) {
         std::pair<Index, Index> nearest{-1, -1};
         double distance = infinity;
+        const bool small = terms[k].a.rows() > 1 && terms[k].a.rows() < small_block;
+        const double limit =
+            std::max((small ? most_block_cancellation : most_cancellation) * total, std::min(1e300, 1e-4 * worst));
         for (Index other = 0; own[k] > limit && other < count(poles_); ++other)
             for (const Index member : before[k].members)
                 if (!together(member, other) && std::norm(poles_[member] - poles_[other]) < distance) {

@@ -7,6 +7,8 @@
 namespace modal {
 namespace {
 
+constexpr double highest_audible_hz = 20000;
+
 /// A mode at a frequency in any unit. The shape's weight is the inverse of its modal mass.
 struct Natural {
     double freq;
@@ -145,7 +147,8 @@ Model make_body(const BodySpec& spec) {
     Model model;
     double total = 0;
     for (const Natural& mode : modes)
-        total += std::sqrt(modes[0].freq / mode.freq);
+        if (total == 0 || root_hz * mode.freq <= highest_audible_hz * modes[0].freq)
+            total += std::sqrt(modes[0].freq / mode.freq);
     for (const Natural& mode : modes) {
         const double freq_hz = root_hz * (mode.freq / modes[0].freq);
         model.poles.push_back({freq_hz, decay_at(decay, root_hz, freq_hz)});

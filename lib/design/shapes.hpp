@@ -25,8 +25,8 @@ struct BodySpec {
 inline constexpr Position default_strike{0.28713, default_y};
 inline constexpr Position default_pickup{0.83929, default_y};
 
-/// A body is a typed model whose gains, before the shapes, fall by 3 dB an octave and add up to 1. A vowel is a
-/// continuous filter with a gain of about 1 at its first formant.
+/// A body is a typed model whose gains, before the shapes, fall by 3 dB an octave and add up to 1 under 20 kHz. A vowel
+/// is a continuous filter with a gain of about 1 at its first formant.
 Model make_body(const BodySpec& spec);
 
 } // namespace modal

@@ -71,8 +71,7 @@ void Bank::load(const Model& model, double rate_hz, Index ramp_samples) {
     const Model sampled = at_rate(model, rate_hz);
     const Index memory = std::max(count(sampled.fir) - 1, sampled.delay_samples);
     history_.reach(memory);
-    // Converted models are checked against other tools, and when small they cost little either way.
-    modes_.load(sampled, ramp_samples, model.timebase != Timebase::typed && model.modes() <= 64);
+    modes_.load(sampled, ramp_samples, model.timebase == Timebase::typed);
     branch_.load(branch_has_shapes(model) ? at_rate(place(model, ports_), rate_hz) : sampled, ramp_samples);
     delay_samples_ = sampled.delay_samples;
     memory_samples_ = awake_ ? std::max(memory, memory_samples_) : memory;

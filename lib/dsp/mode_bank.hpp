@@ -26,9 +26,9 @@ class ModeBank {
 public:
     ModeBank(const Ports& ports, const Kernel& kernel);
 
-    /// Takes a model from at_rate(). Ringing modes glide to the new ones: to the same pole if it is still there, and
-    /// else in order of frequency. With `in_double`, as for models whose modes cancel, only the recursion is used.
-    void load(const Model& sampled, Index ramp_samples, bool in_double);
+    /// Takes a model from at_rate(), and whether it was typed before. Ringing modes glide to the new ones: to the same
+    /// frequency if that is still there, and else in order of frequency.
+    void load(const Model& sampled, Index ramp_samples, bool typed);
 
     /// The positions or the tilt have changed. The gains follow within a few chunks.
     void touch(Side side) noexcept { (side == Side::input ? stale_in_ : stale_out_) = true; }
@@ -66,6 +66,7 @@ private:
     Model model_; ///< By rising frequency
     ShapeReader shapes_;
     double fundamental_hz_ = 0;
+    bool cancels_ = false;
     bool in_double_ = false;
     bool exact_ = false;
 

@@ -31,21 +31,33 @@ std::vector<Index> match(const std::vector<Pole>& old, const std::vector<Pole>& 
     return source;
 }
 
-/// Whether each pole has moved by only a small part of its bandwidth.
+/// Whether each pole has moved by only a small part of its bandwidth, and of its distance from its neighbours and its
+/// conjugate. Modes that cancel then go on doing so.
 bool barely_moved(const std::vector<Pole>& old, const std::vector<Pole>& poles) {
-    return std::equal(old.begin(), old.end(), poles.begin(), poles.end(),
-                      [](const Pole& a, const Pole& b) { return std::abs(a.s() - b.s()) <= 0.2 * a.decay_per_s; });
+    for (Index k = 0; k < count(old) && old.size() == poles.size(); ++k) {
+        const Complex s = old[k].s();
+        double room = std::min(-s.real(), s.imag() > 0 ? s.imag() : infinity);
+        for (const Index other : {k - 1, k + 1})
+            if (other >= 0 && other < count(old))
+                room = std::min(room, std::abs(s - old[other].s()));
+        if (std::abs(poles[k].s() - s) > 0.1 * room)
+            return false;
+    }
+    return old.size() == poles.size();
 }
 
 } // namespace
 
-void ModeBank::load(const Model& sampled, Index ramp_samples, bool in_double) {
+void ModeBank::load(const Model& sampled, Index ramp_samples, bool typed) {
     Model model = select_modes(sampled, order_by_frequency(sampled));
     normalise_inputs(model);
     ShapeReader shapes(model.shapes);
-    const bool cancels = modes_cancel(model) || !model.blocks.empty();
+    // Modes that cancel would burst out on their way to other places, so they are cross-faded and do not glide. In
+    // a dense instrument some cancel by chance, which does no harm.
+    const double excess = cancellation(model);
+    const bool cancels = excess > (typed ? 10 : 1.7);
     std::vector<Index> source(model.poles.size(), none);
-    if (ringing() && (!cancels || barely_moved(model_.poles, model.poles)))
+    if (ringing() && ((!cancels && !cancels_) || barely_moved(model_.poles, model.poles)))
         source = match(model_.poles, model.poles);
     if (ringing() && ramp_samples > 0) {
         // Old modes that nothing takes over fade out in lanes of their own.
@@ -75,7 +87,9 @@ void ModeBank::load(const Model& sampled, Index ramp_samples, bool in_double) {
     fundamental_hz_ = fundamental_hz(model);
     model_ = std::move(model);
     shapes_ = std::move(shapes);
-    in_double_ = in_double || cancels;
+    cancels_ = cancels;
+    // Converted models are checked against other tools, and when small they cost little either way.
+    in_double_ = excess > 10 || (!typed && model_.modes() <= 64);
     retiring_samples_ = 10 * ramp_samples;
     for (Index k = 0; k < model_.modes(); ++k) {
         lanes_.angle[k] = lanes_.target_angle[k] = two_pi * (model_.poles[k].freq_hz / model_.rate_hz);

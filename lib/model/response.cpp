@@ -68,7 +68,7 @@ Matrix impulse_response(const Model& model, double rate_hz, Index samples, Index
     return response;
 }
 
-bool modes_cancel(const Model& model) {
+double cancellation(const Model& model) {
     // Each port gets a weight of its own, so that one sum stands for all pairs.
     const auto mixed = [](const ComplexMatrix& gains) -> ComplexVector {
         return gains * Vector::LinSpaced(gains.cols(), 1, 2.7).cast<Complex>();
@@ -78,6 +78,8 @@ bool modes_cancel(const Model& model) {
     const auto width = [&](Index k) { return model.poles[k].decay_per_s + least_decay_per_s; };
     const auto peak_power = [&](Index k) { return std::norm(residues(k)) / (width(k) * width(k)); };
     const auto cancelled = [&](Index mode) {
+        if (model.poles[mode].freq_hz == 0 && residues(mode).real() == 0) // A sine of 0 Hz is simply silent
+            return 1.0;
         const Complex s(least_decay_per_s, two_pi * model.poles[mode].freq_hz);
         Complex sum = 0;
         for (Index k = 0; k < model.modes(); ++k) {
@@ -86,7 +88,7 @@ bool modes_cancel(const Model& model) {
             sum += times(residues(k), std::conj(gap)) / std::norm(gap) +
                    std::conj(times(residues(k), mirror)) / std::norm(mirror);
         }
-        return std::norm(sum) < peak_power(mode) / 100;
+        return std::sqrt(peak_power(mode) / (std::norm(sum) + 1e-300));
     };
     Index highest_peak = 0;
     Index loudest = 0;
@@ -94,9 +96,7 @@ bool modes_cancel(const Model& model) {
         highest_peak = peak_power(k) > peak_power(highest_peak) ? k : highest_peak;
         loudest = std::norm(residues(k)) > std::norm(residues(loudest)) ? k : loudest;
     }
-    const auto rings = [&](Index k) { return two_pi * model.poles[k].freq_hz > width(k) || residues(k).real() != 0; };
-    return model.modes() > 1 &&
-           ((rings(highest_peak) && cancelled(highest_peak)) || (rings(loudest) && cancelled(loudest)));
+    return model.modes() > 0 ? std::max(cancelled(highest_peak), cancelled(loudest)) : 1;
 }
 
 } // namespace modal

@@ -16,8 +16,8 @@ inline ComplexMatrix frequency_response(const Model& model, double freq_hz) {
 /// The answer at `rate_hz` to a one-sample impulse at `input`: samples x outputs.
 Matrix impulse_response(const Model& model, double rate_hz, Index samples, Index input = 0);
 
-/// Whether the strongest mode is mostly cancelled by the others, as in a steep filter. Such a model needs double
-/// precision throughout, and another model's ringing would be far too loud in it.
-bool modes_cancel(const Model& model);
+/// How much larger the strongest mode's own peak is than the whole response there. It is about 1 where the modes stand
+/// alone, and large where they cancel one another or their own conjugates, as in a steep filter.
+double cancellation(const Model& model);
 
 } // namespace modal

@@ -36,16 +36,15 @@ def cost():
 
 
 def longest_pause():
-    """Pd's thread in real time, while all the slow work runs beside it."""
+    """Pd's thread in real time, while a fit runs beside it."""
     patch = Patch()
     patch.array("sound", closed_form(random_modes(300, 60, 12000), RATE, 4 * RATE))
     fitter = patch.obj("modalfit")
-    patch.send(fitter, "count 128, fit sound", at=300)
-    patch.send(patch.obj("pfe"), "a 1", np.zeros(999), "0.9, bang", at=300)
+    patch.send(fitter, "count 128, fit sound", at=3000)
     bank = patch.obj("modal~", fitter)
     patch.connect(patch.obj("noise~"), bank)
-    times = block_times_ms(patch, 7500, batch=False)
-    print(f"\nDuring a fit and an expansion, the longest time between two blocks was {times.max():.1f} ms.")
+    times = block_times_ms(patch, 6000, batch=False)
+    print(f"\nThe longest time between two blocks was {times[:2000].max():.1f} ms before a fit, and {times[2000:].max():.1f} ms during it.")
 
 
 if __name__ == "__main__":

@@ -76,7 +76,7 @@ class Klank:
             (folder / "bank.scsyndef").write_bytes(self.definition(source))
             (folder / "score").write_bytes(bundle(0, padded("/d_load") + padded(",s") + padded("bank.scsyndef"))
                                            + bundle(0, padded("/s_new") + padded(",si") + padded("bank") + struct.pack(">i", 1000))
-                                           + bundle(seconds, padded("/status") + padded(",")))
+                                           + bundle(seconds, padded("/n_free") + padded(",i") + struct.pack(">i", 1000)))
             start = time.perf_counter()
             subprocess.run(["scsynth", "-N", "score", "_", "out.wav", str(RATE), "WAV", "float", "-o", "1", "-m", "262144", "-D", "0"],
                            cwd=folder, check=True, capture_output=True)

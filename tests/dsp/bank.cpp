@@ -1,4 +1,6 @@
 #include "../support/playing.hpp"
+#include "design/transfer_function.hpp"
+#include "model/transforms.hpp"
 
 using namespace modal;
 using namespace modal::test;
@@ -123,6 +125,44 @@ BOOST_AUTO_TEST_CASE(long_driven_modes_do_not_burst_into_a_louder_model) {
     const double before = largest(play(bank, tone));
     bank.set_model(share(typed_model({{480, 0.01, 300}})));
     BOOST_TEST(largest(play(bank, tone)) < 5 * before);
+}
+
+BOOST_AUTO_TEST_CASE(no_change_of_filter_bursts) {
+    // Each answers the noise with a peak of 1: sharp, nearly double, steep, and broad.
+    std::vector<ModelPtr> filters;
+    const Vector noise = Random(1).noise(6400);
+    const auto add = [&](const std::vector<Complex>& upper) {
+        std::vector<Complex> poles;
+        for (const Complex pole : upper)
+            poles.insert(poles.end(), {pole, std::conj(pole)});
+        const Model model = diagonalize(TransferFunction::from_roots(
+                                            Domain::z, {}, poles, std::pow(1 - std::abs(upper.back()), poles.size())))
+                                .model;
+        filters.push_back(share(amplify(model, 1 / largest(play(model, noise)))));
+    };
+    for (const double angle : {0.01, 0.03, 0.5}) {
+        add({std::polar(0.9995, angle)});
+        add({std::polar(0.9, angle * 1e-2)});
+        add({std::polar(0.5, angle)});
+        add({std::polar(0.99, angle), std::polar(0.99, angle * 1.01)});
+        for (const int order : {4, 8, 16}) {
+            std::vector<Complex> butterworth;
+            for (int k = 0; k < order / 2; ++k)
+                butterworth.push_back(std::exp(std::polar(angle, pi / 2 + pi * (2 * k + 1) / (2 * order))));
+            add(butterworth);
+        }
+    }
+    double worst = 0;
+    for (const ModelPtr& first : filters)
+        for (const ModelPtr& second : filters) {
+            Bank bank;
+            bank.set_model(first);
+            play(bank, noise.head(4800));
+            bank.set_model(second);
+            worst = std::max(worst, largest(play(bank, noise.tail(1600))));
+        }
+    BOOST_TEST_MESSAGE("highest peak in a change of filter: " << worst);
+    BOOST_TEST(worst < 2);
 }
 
 BOOST_AUTO_TEST_CASE(a_mode_above_nyquist_is_silent_until_it_comes_back) {

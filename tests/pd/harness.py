@@ -92,6 +92,10 @@ class Patch:
             self.connect(source, box, outlet, inlet)
         return box
 
+    def subpatch(self, name):
+        """An empty one, for dynamic patching."""
+        self._boxes.append(f"#N canvas 0 0 400 300 {name} 0;\n#X restore 10 10 pd {name};")
+
     def chain(self, *texts):
         boxes = []
         for text in texts:

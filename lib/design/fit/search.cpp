@@ -202,7 +202,10 @@ Solution search(const Target& target, Band band, Index most, const std::optional
     const Index first = std::min(most, most_at_once);
     const auto done = [&](Index modes) { return static_cast<double>(modes) / static_cast<double>(most); };
     Search whole(target, band, Solver{}.ridge, pool, progress.part(0, done(first)));
-    Solution solution = whole.run({}, first, most > most_at_once ? 0 : most <= 32 ? 16 : 8);
+    // Exchanges gain tenths of a dB each, so a long sound gets fewer of them.
+    const double share = std::min(1.0, 1.5e5 / static_cast<double>(target.values()));
+    const auto exchanges = static_cast<int>(std::ceil(share * (most <= 32 ? 16 : 8)));
+    Solution solution = whole.run({}, first, most > most_at_once ? 0 : exchanges);
     Solver solver{&target, band, whole.ridge(), progress};
     for (Index before = first - first / 8;
          most > most_at_once && count(solution.poles) > before && count(solution.poles) < most;) {

@@ -19,6 +19,7 @@ public:
     Vector power_spectrum(Index start, const Vector& window, Index size) const;
 
     double energy() const override { return energy_; }
+    Index values() const override { return samples_.rows(); }
     std::unique_ptr<Target> without(const Modes& modes) const override;
     Matrix correlate(const Poles& poles, bool slopes) const override;
     Matrix gram(const Poles& rows, const Poles& columns) const override;

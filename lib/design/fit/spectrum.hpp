@@ -14,6 +14,7 @@ public:
     ComplexVector response(const Modes& modes) const;
 
     double energy() const override { return measured_.squaredNorm(); }
+    Index values() const override { return measured_.size(); }
     std::unique_ptr<Target> without(const Modes& modes) const override;
     Matrix correlate(const Poles& poles, bool slopes) const override;
     Matrix gram(const Poles& rows, const Poles& columns) const override;

@@ -38,6 +38,8 @@ public:
     virtual ~Target() = default;
 
     virtual double energy() const = 0;
+    /// Of one channel.
+    virtual Index values() const = 0;
     /// The same measurements with these modes taken away.
     virtual std::unique_ptr<Target> without(const Modes& modes) const = 0;
 

@@ -1,0 +1,88 @@
+"""Every patch in help/ opens without an error, and one click makes a sound that is safe to hear."""
+import re
+import shutil
+import unittest
+
+import numpy as np
+
+from harness import LIBRARY, ROOT, Patch, errors_in, run_pd
+
+HELP = ROOT / "help"
+OBJECTS = [path.stem.replace("_tilde", "~") for path in (ROOT / "externals").glob("*.cpp")]
+TAP = """#N canvas 0 0 400 300 12;
+#X obj 0 0 inlet~;
+#X obj 0 0 inlet~;
+#X obj 0 0 throw~ left;
+#X obj 0 0 throw~ right;
+#X connect 0 0 2 0;
+#X connect 1 0 3 0;
+"""
+
+
+def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False):
+    """Opens a copy that plays into a recorder in place of [dac~] and does its slow work at once. Returns both channels."""
+    patch = Patch()
+    copy = shutil.copytree(folder, patch.folder / "copy", ignore=shutil.ignore_patterns("*.so", "*.pd_*", "docs"))
+    path = copy / name
+    text = path.read_text().replace(" dac~;", " tap~;").replace("~/", f"{patch.folder}/")
+    text = re.sub(r"(#X obj \d+ \d+ (?:modalfit|modal2loop|ss2modal|pfe))([;,])", r"\1 -sync\2", text)
+    if every_message:
+        text += click_each_message(text)
+    path.write_text(text)
+    (path.parent / "tap~.pd").write_text(TAP)
+    for side in ("left", "right"):
+        patch.record(patch.obj(f"catch~ {side}"))
+    patch.send(patch.obj("s modal-help-play"), "bang", at=10)
+    patch.console = run_pd(["-open", path, "-open", patch.save(48000 * seconds, 1000 * seconds + 50)], library=library)
+    return np.array([patch.contents("out0"), patch.contents("out1")]), patch.console
+
+
+def click_each_message(text):
+    """More of a patch's text, which clicks the message boxes of its menu from the top down."""
+    depth, boxes = 0, []
+    for line in text.splitlines():
+        depth += line.startswith("#N canvas") - line.startswith("#X restore")
+        if depth == 1 and re.match(r"#X (obj|msg|text|floatatom|listbox|restore) ", line):
+            boxes.append(line)
+    menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and int(line.split()[2]) >= 470 and "$" not in line]
+    more = "#X obj 0 0 loadbang;\n"
+    for turn, box in enumerate(menu, 1):
+        delay = len(boxes) + turn
+        more += f"#X obj 0 0 delay {200 * turn};\n#X connect {len(boxes)} 0 {delay} 0;\n#X connect {delay} 0 {box} 0;\n"
+    return more
+
+
+class Help(unittest.TestCase):
+    def test_every_object_has_its_help_with_every_message(self):
+        for name in OBJECTS:
+            text = (HELP / f"{name}-help.pd").read_text()
+            self.assertIn("pd reference;", text)
+            self.assertIn("DESCRIPTION", text)
+            self.assertIn(f" {name}", (HELP / "modal-overview.pd").read_text())
+            patch = Patch()
+            patch.send(patch.obj(name), "unknown")
+            patch.run(errors=True)
+            for message in set(patch.console.split("there are:")[1].splitlines()[0].split()) - {"embedded"}:
+                self.assertRegex(text, rf"[ |]{message}[ |;,]", name)
+
+    def test_one_click_makes_a_safe_sound(self):
+        for path in sorted(HELP.rglob("*.pd")):
+            with self.subTest(path.name):
+                sound, console = click(path.relative_to(HELP))
+                self.assertEqual(errors_in(console), [])
+                if path.stem not in ("modal-meta", "bank-voice"):
+                    print(f"{path.stem}: peak {np.abs(sound).max():.2f}")
+                    self.assertTrue(0.02 < np.abs(sound).max() < 0.9)
+
+    def test_every_message_in_a_help_patch_works(self):
+        for name in OBJECTS:
+            with self.subTest(name):
+                sound, console = click(f"{name}-help.pd", every_message=True)
+                self.assertEqual(errors_in(console), [])
+                self.assertLess(np.abs(sound).max(), 1)
+
+    def test_the_demo_writes_its_file(self):
+        patch = Patch()
+        console = run_pd(["-open", HELP / "examples" / "demo.pd", "-send", f"modal-demo-write symbol {patch.folder}/demo.wav"])
+        self.assertEqual(errors_in(console), [])
+        self.assertGreater((patch.folder / "demo.wav").stat().st_size, 14 * 48000 * 6)

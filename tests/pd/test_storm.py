@@ -1,0 +1,107 @@
+"""Random messages, valid and not, to all objects, while they are made, deleted and wired to one another."""
+import os
+import random
+import unittest
+
+import numpy as np
+
+from harness import ROOT, Patch
+from truth import closed_form, noise, random_modes
+
+MESSAGES = int(os.environ.get("MODAL_STORM_MESSAGES", 100000))
+SEED = int(os.environ.get("MODAL_STORM_SEED", 1))
+PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "print"]
+MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE"]
+CONVERTER = ["bang", "bang", "cancel", "clear", "domain z", "domain s", "rate F", "method zoh", "method bilinear", "method impulse", "read FILE"]
+VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "normalize", "range I F", "prune I", "strongest I", "merge", "morph U",
+         "beat N U", "dump", "biquads", "response drawn", "impulse drawn"]
+# Each box, its number of signal outlets, and what it understands. Capitals stand for random values.
+BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["freq F", "decay U", "tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
+    ("delayloop~ F", 1, PLAYER + ["t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
+    ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
+                                      "M 2 2 U 0 0 I", "K 2 2 F 0 0 F", "damping 2 2 U 0 0 N", "rayleigh U U", "drive I", "listen I I",
+                                      "output velocity", "output acceleration", "output displacement", "read A FILE"]),
+    ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms"]),
+    ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
+                          "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto",
+                          "gains", "remainder rest"]),
+    ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
+    ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
+                       "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a"]),
+    ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "embedded N", "embedded"]),
+] + [("modes VERB", 0, ["bang", "RIGHT N", "RIGHT U U"])] * 3
+
+
+class Storm:
+    def __init__(self, patch):
+        self.random = random.Random(SEED)
+        self.files = [path.name for path in (ROOT / "tests" / "files").glob("*.json")] + ["missing", "sound-in.wav"]
+        for path in (ROOT / "tests" / "files").glob("*.json"):
+            (patch.folder / path.name).write_bytes(path.read_bytes())
+        self.vocabulary = [message for _, _, messages in BOXES for message in messages]
+        self.boxes = []
+
+    def word(self, word, faults):
+        pick = self.random
+        if word in "NUFI" and pick.random() < faults:
+            return pick.choice(["0", "-1", "1e+50", "-1e+50", "1e+30", "1e-30", "inf", "nan", "word", "24000", "0.5", "1e+09", ""])
+        return {"N": lambda: f"{pick.gauss(0, 3):.4g}", "U": lambda: f"{pick.random():.3f}", "F": lambda: f"{10 ** pick.uniform(1, 4.5):.5g}",
+                "I": lambda: str(pick.choice([0, 0, 1, 1, 2, 12])), "FILE": lambda: pick.choice(self.files),
+                "SYNC": lambda: pick.choice(["-sync", "-sync", ""]), "VERB": lambda: self.fill(pick.choice(VERBS), 0)}.get(word, lambda: word)()
+
+    def fill(self, text, faults=0.05):
+        return " ".join(self.word(word, faults) for word in text.split())
+
+    def rebuild(self):
+        """Box 0 is noise, 1 the recorder's bus; after them, each object follows its two receivers."""
+        self.boxes = self.random.sample(BOXES, 11)
+        lines = ["clear", "obj 0 0 noise~", "obj 0 0 throw~ bus"]
+        for k, (text, signals, _) in enumerate(self.boxes):
+            box = 3 * k + 4
+            lines += [f"obj 0 0 r left{k}", f"obj 0 0 r right{k}", f"obj 0 0 {self.fill(text, 0)}", f"connect {box - 2} 0 {box} 0"]
+            if signals or "VERB" in text:
+                lines.append(f"connect {box - 1} 0 {box} {max(1, signals)}")
+            lines += [f"connect {box} {outlet} 1 0" for outlet in range(signals)]
+            if signals and self.random.random() < 0.5:
+                lines.append(f"connect 0 0 {box} {self.random.randrange(signals + 1)}")
+        wires = set()
+        for _ in range(22):  # Any control outlet to any inlet, its own included
+            source, sink = self.random.randrange(11), self.random.randrange(11)
+            inlet = self.random.randrange(2) if "VERB" in self.boxes[sink][0] else 0
+            wires.add((3 * source + 4, self.boxes[source][1] or self.random.choice([0, 0, 0, 1]), 3 * sink + 4, inlet))
+        return [f"pd-storm {line}" for line in lines + ["connect %d %d %d %d" % wire for wire in sorted(wires)]]
+
+    def message(self):
+        k = self.random.randrange(11)
+        text = self.fill(self.random.choice(self.boxes[k][2] if self.random.random() < 0.9 else self.vocabulary))
+        if self.boxes[k][1] and self.random.random() < 0.1:
+            text = self.fill("RIGHT N" if self.boxes[k][1] == 2 else "RIGHT F")
+        return f"right{k} {text[5:]}" if text.startswith("RIGHT") else f"left{k} {text}"
+
+    def score(self):
+        for n in range(MESSAGES):
+            if n % 500 == 0:
+                yield from self.rebuild()
+            if self.random.random() < 0.004:
+                yield f"pd dsp {int(self.random.random() < 0.8)}"
+            yield ("1 " if self.random.random() < 0.3 else "") + self.message()
+        yield "pd-storm clear"
+        yield "stop bang"
+
+
+class StormTest(unittest.TestCase):
+    def test_nothing_crashes_and_all_sound_is_finite(self):
+        patch = Patch()
+        patch.array("sound", closed_form(random_modes(3, 500, 5000, (10, 50)), 48000, 400) + 1e-3 * noise(400))
+        patch.array("drawn", noise(400))
+        patch.array("rest")
+        patch.subpatch("storm")
+        (patch.folder / "score.txt").write_text(";\n".join(Storm(patch).score()) + ";\n")
+        patch.send(patch.obj("qlist"), "read score.txt, bang")
+        patch.record(patch.obj("catch~ bus"))
+        sound = patch.run(MESSAGES * 16, errors=True, stop_ms=1e9)[0]
+        self.assertNotIn("couldn't create", patch.console)
+        self.assertNotIn("connection failed", patch.console)
+        self.assertNotIn("Sanitizer", patch.console)
+        self.assertTrue(np.isfinite(sound).all())
+        self.assertGreater(np.count_nonzero(sound), len(sound) / 10)
