@@ -16,7 +16,6 @@ else()
 endif()
 set(pd_32 ${PD_LIBRARY})
 set(pd_64 ${PD64_LIBRARY})
-set(MODAL_DEKEN_PLATFORM "${CMAKE_SYSTEM_NAME}-${cpu}" CACHE INTERNAL "")
 
 file(GLOB objects CONFIGURE_DEPENDS *.cpp)
 file(GLOB plumbing CONFIGURE_DEPENDS pd/*.cpp)
@@ -24,6 +23,11 @@ set(float_sizes 32)
 if(MODAL_PD64)
     list(APPEND float_sizes 64)
 endif()
+
+add_custom_target(objects ALL COMMAND ${CMAKE_COMMAND} -E copy_directory ${PROJECT_SOURCE_DIR}/help ${MODAL_FOLDER})
+add_custom_target(objects64)
+set(group_32 objects)
+set(group_64 objects64)
 
 foreach(bits IN LISTS float_sizes)
     # Each binary gets its own copy of the plumbing, and exports only its setup function.
@@ -36,6 +40,7 @@ foreach(bits IN LISTS float_sizes)
         get_filename_component(stem ${source} NAME_WE)
         string(REPLACE _tilde "~" name ${stem})
         add_library(${stem}${bits} MODULE ${source})
+        add_dependencies(${group_${bits}} ${stem}${bits})
         target_link_libraries(${stem}${bits} PRIVATE plumbing${bits})
         set_target_properties(${stem}${bits} PROPERTIES OUTPUT_NAME ${name} PREFIX "" SUFFIX ${suffix_${bits}}
             LIBRARY_OUTPUT_DIRECTORY ${MODAL_FOLDER} CXX_VISIBILITY_PRESET hidden BUILD_WITH_INSTALL_RPATH ON
@@ -49,6 +54,6 @@ foreach(bits IN LISTS float_sizes)
     endforeach()
 endforeach()
 
-add_custom_target(help_patches ALL COMMAND ${CMAKE_COMMAND} -E copy_directory ${PROJECT_SOURCE_DIR}/help ${MODAL_FOLDER})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/help/ ${PROJECT_SOURCE_DIR}/docs DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd)
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd)
+include(packages.cmake)

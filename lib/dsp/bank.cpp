@@ -68,12 +68,16 @@ Bank::Bank(Index inputs, Index outputs, const Kernel& kernel)
       pitch_(kernel), in_(Chunks::Zero(chunk_samples, inputs)), out_(Chunks::Zero(chunk_samples, outputs)) {}
 
 void Bank::load(const Model& model, double rate_hz, Index ramp_samples) {
-    const Model sampled = at_rate(model, rate_hz);
-    const Index memory = std::max(count(sampled.fir) - 1, sampled.delay_samples);
+    Model sampled = at_rate(model, rate_hz);
+    const Index delay = sampled.delay_samples;
+    const Index memory = std::max(count(sampled.fir) - 1, delay);
     history_.reach(memory);
-    modes_.load(sampled, ramp_samples, model.timebase == Timebase::typed);
-    branch_.load(branch_has_shapes(model) ? at_rate(place(model, ports_), rate_hz) : sampled, ramp_samples);
-    delay_samples_ = sampled.delay_samples;
+    if (branch_has_shapes(model))
+        branch_.load(at_rate(place(model, ports_), rate_hz), ramp_samples);
+    else
+        branch_.load(sampled, ramp_samples);
+    modes_.load(std::move(sampled), ramp_samples, model.timebase == Timebase::typed);
+    delay_samples_ = delay;
     memory_samples_ = awake_ ? std::max(memory, memory_samples_) : memory;
     strike_height_ = strike_height(model, rate_hz);
     model_hz_ = fundamental_hz(model);
@@ -164,25 +168,23 @@ void Bank::clear() noexcept {
     awake_ = false;
 }
 
-void Bank::process_chunk(Index samples, double peak) noexcept {
+void Bank::process_chunk(Index samples, double peak, const Pitch& pitch) noexcept {
     if (mallet_.busy()) {
         mallet_.play(in_, samples);
         peak = largest(in_.topRows(samples));
     }
     const bool driven = peak > 0 || quiet_samples_ < memory_samples_;
     quiet_samples_ = peak > 0 ? 0 : quiet_samples_ + samples;
-    const Pitch& pitch = pitch_.follow(semitones_, samples, ramp_samples());
-    out_.topRows(samples).setZero();
-    if (!branch_.empty() || history_.reach() > 0) {
+    if (!branch_.empty() || history_.reach() > 0)
         history_.push(in_, samples);
-        branch_.process(history_, driven, out_, samples, pitch, damping_.value(samples / 2));
-    }
     if (delay_samples_ > 0) {
         for (Index i = 0; i < inputs(); ++i)
             std::copy_n(history_.at(i, delay_samples_), samples, &in_(0, i));
         peak = largest(in_.topRows(samples));
     }
     modes_.process(in_, peak, out_, samples, pitch, damping_, ramp_samples());
+    if (!branch_.empty())
+        branch_.process(history_, driven, out_, samples, pitch, damping_.value(samples / 2));
     for (Index o = 0; o < outputs(); ++o)
         apply_gain(&out_(0, o), samples);
     gain_.advance(samples);
@@ -209,12 +211,17 @@ void Bank::process_as(const Sample* const* in, const Sample* semitones, Sample* 
         double peak = 0;
         for (Index i = 0; i < inputs(); ++i)
             peak = std::max(peak, take(*kernel_, in[i] + start, &in_(0, i), length));
-        if (semitones != nullptr)
-            std::copy_n(semitones + start, length, semitones_.data());
-        else
-            semitones_.setZero();
+        // Mostly the signal is steady, and then its first value is all that need be looked at.
+        const Sample none = 0;
+        const Sample* const control = semitones != nullptr ? semitones + start : &none;
+        const bool steady =
+            semitones == nullptr || std::memcmp(control, control + 1, (length - 1) * sizeof(Sample)) == 0;
+        if (!steady)
+            std::copy_n(control, length, semitones_.data());
         awake_ = true;
-        process_chunk(length, peak);
+        process_chunk(length, peak,
+                      steady ? pitch_.follow(*control, length, ramp_samples())
+                             : pitch_.follow(semitones_, length, ramp_samples()));
         for (Index o = 0; o < outputs(); ++o)
             give(*kernel_, &out_(0, o), out[o] + start, length);
     }

@@ -49,7 +49,7 @@ public:
 private:
     template <class Sample>
     void process_as(const Sample* const* in, const Sample* semitones, Sample* const* out, Index samples) noexcept;
-    void process_chunk(Index samples, double peak) noexcept;
+    void process_chunk(Index samples, double peak, const Pitch& pitch) noexcept;
     void load(const Model& model, double rate_hz, Index ramp_samples);
     void retune() noexcept;
     void settle() noexcept;

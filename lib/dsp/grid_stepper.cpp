@@ -152,15 +152,13 @@ void GridStepper::play(Lanes& lanes, Index groups, const float* basis, bool driv
     }
 }
 
-void GridStepper::step(Lanes& lanes, Index end, const Pitch& pitch, double damping, bool exactly, bool driven,
+bool GridStepper::step(Lanes& lanes, Index end, const Pitch& pitch, double damping, bool exactly, bool driven,
                        const Chunks& in, Chunks& out, std::vector<LaneRange>& rest) noexcept {
     steady_chunks_ = pitch.steady ? steady_chunks_ + 1 : 0;
     const double lowest = pitch.steady ? pitch.ratios(0) : pitch.ratios.minCoeff();
     const double highest = pitch.steady ? lowest : pitch.ratios.maxCoeff();
-    if (highest > lowest * 1.01) {
-        rest.push_back({0, end});
-        return;
-    }
+    if (highest > lowest * 1.01)
+        return false;
     const bool settled = pitch.steady && (exactly || steady_chunks_ > settled_chunks);
     if (damping != tuning_.damping || highest > tuning_.ratio * tape_range || lowest * tape_range < tuning_.ratio ||
         (settled && (lowest != tuning_.ratio || end != end_)))
@@ -190,6 +188,7 @@ void GridStepper::step(Lanes& lanes, Index end, const Pitch& pitch, double dampi
     }
     if (done < end)
         rest.push_back({done, end});
+    return true;
 }
 
 } // namespace modal

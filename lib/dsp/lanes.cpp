@@ -63,7 +63,7 @@ void LaneGains::split(const Chunks& ports, Chunks& columns, Index samples) const
 void LaneGains::join(const Chunks& columns, Chunks& ports, Index samples) const noexcept {
     for (Index port = 0; port < ports_; ++port) {
         const Index column = distinct_ == 1 ? 0 : port;
-        ports.col(port).head(samples) += columns.col(column).head(samples);
+        ports.col(port).head(samples) = columns.col(column).head(samples);
         for (Index n = 0; n < std::min(samples, fade_.samples_left()); ++n)
             ports(n, port) += (1 - fade_.value(n)) * (columns(n, distinct_ + column) - columns(n, column));
     }

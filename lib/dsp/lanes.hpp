@@ -56,13 +56,15 @@ public:
     Index ports() const noexcept { return ports_; }
     Index fade_samples_left() const noexcept { return fade_.samples_left(); }
 
+    /// Whether the columns are just the ports, so that split() and join() would only copy.
+    bool plain() const noexcept { return distinct_ == ports_ && !fade_.moving(); }
     /// What the kernels get. Ports that all have the same gains count as one.
     Index columns() const noexcept { return fade_.moving() ? 2 * distinct_ : distinct_; }
     const double* const* column_data() const noexcept { return columns_.data(); }
     /// Changes whenever the columns do.
     Index version() const noexcept { return version_; }
 
-    /// From the signals at the ports to those at the columns, and back (adding).
+    /// From the signals at the ports to those at the columns, and back.
     void split(const Chunks& ports, Chunks& columns, Index samples) const noexcept;
     void join(const Chunks& columns, Chunks& ports, Index samples) const noexcept;
 

@@ -148,7 +148,8 @@ void ModeBank::drop_dead(bool driven) noexcept {
         input_peak_ = 0;
 }
 
-void ModeBank::recurse(Index samples, const Pitch& pitch, const Ramp& damping, bool driven) noexcept {
+void ModeBank::recurse(const Chunks& in, Chunks& out, Index samples, const Pitch& pitch, const Ramp& damping,
+                       bool driven) noexcept {
     const bool moving = !pitch.steady || damping.moving() || glide_samples_ > 0;
     for (Index start = 0; start < samples;) {
         const Index length = moving ? std::min(tuning_samples, samples - start) : samples;
@@ -166,8 +167,8 @@ void ModeBank::recurse(Index samples, const Pitch& pitch, const Ramp& damping, b
             poles_tuning_ = moving ? Tuning{} : tuning;
             poles_range_ = span;
         }
-        kernel_->recurse(lane_state(lanes_, driven), poles_.column(), ranges_.data(), count(ranges_), &in_(start, 0),
-                         &out_(start, 0), length, scratch_.data());
+        kernel_->recurse(lane_state(lanes_, driven), poles_.column(), ranges_.data(), count(ranges_), in.data() + start,
+                         out.data() + start, length, scratch_.data());
         start += length;
     }
 }
@@ -177,28 +178,32 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
     const bool driven = input_peak > 0;
     if (!driven && !ringing()) {
         settle();
+        out.topRows(samples).setZero();
         return;
     }
     follow_gains(pitch.steady ? pitch.ratios(0) : pitch.ratios.head(samples).maxCoeff(), ramp_samples);
     input_peak_ = std::max(input_peak_, input_peak);
-    if (driven)
+    if (driven && !lanes_.in.plain())
         lanes_.in.split(in, in_, samples);
-    out_.topLeftCorner(samples, lanes_.out.columns()).setZero();
+    const Chunks& columns_in = lanes_.in.plain() ? in : in_;
+    Chunks& columns_out = lanes_.out.plain() ? out : out_;
 
     const Index end = round_up(live_, std::max<Index>(kernel_->width, 8));
     const bool by_chunk = samples == chunk_samples && steps_by_chunk() && !exact_ && !in_double_ && !damping.moving() &&
                           glide_samples_ == 0 && lanes_.used == lanes_.modes;
     ranges_.clear();
-    if (by_chunk && end > TableStepper::most_lanes)
-        grid_.step(lanes_, end, pitch, damping.value(), settled_, driven, in_, out_, ranges_);
-    else if (by_chunk && pitch.steady && end > 0)
-        table_.step(lanes_, end, {pitch.ratios(0), damping.value()}, driven, in_, out_);
-    else
+    if (by_chunk && uses_table(lanes_) && pitch.steady && end > 0) {
+        table_.step(lanes_, end, {pitch.ratios(0), damping.value()}, driven, columns_in, columns_out);
+    } else if (!by_chunk || uses_table(lanes_) ||
+               !grid_.step(lanes_, end, pitch, damping.value(), settled_, driven, columns_in, columns_out, ranges_)) {
+        columns_out.topLeftCorner(samples, lanes_.out.columns()).setZero();
         ranges_.push_back({0, end});
+    }
     if (!ranges_.empty())
-        recurse(samples, pitch, damping, driven);
+        recurse(columns_in, columns_out, samples, pitch, damping, driven);
+    if (!lanes_.out.plain())
+        lanes_.out.join(out_, out, samples);
 
-    lanes_.out.join(out_, out, samples);
     lanes_.in.advance(samples);
     lanes_.out.advance(samples);
     // Other changes can draw the fade out, but after ten ramps nothing of it is left to hear.

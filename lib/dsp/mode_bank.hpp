@@ -28,7 +28,7 @@ public:
 
     /// Takes a model from at_rate(), and whether it was typed before. Ringing modes glide to the new ones: to the same
     /// frequency if that is still there, and else in order of frequency.
-    void load(const Model& sampled, Index ramp_samples, bool typed);
+    void load(Model sampled, Index ramp_samples, bool typed);
 
     /// The positions or the tilt have changed. The gains follow within a few chunks.
     void touch(Side side) noexcept { (side == Side::input ? stale_in_ : stale_out_) = true; }
@@ -39,7 +39,7 @@ public:
     void clear() noexcept;
     void set_exact(bool exact) noexcept { exact_ = exact; }
 
-    /// Adds to `out`. `input_peak` is that of `in`; 0 says that it is silent.
+    /// `input_peak` is that of `in`; 0 says that it is silent.
     void process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
                  const Ramp& damping, Index ramp_samples) noexcept;
 
@@ -50,6 +50,7 @@ public:
 private:
     /// With very many ports, the convolutions between all pairs would cost more than the recursion.
     bool steps_by_chunk() const noexcept { return ports_->inputs.size() * ports_->outputs.size() <= 64; }
+    static bool uses_table(const Lanes& lanes) noexcept { return lanes.modes <= TableStepper::most_lanes; }
     void reserve(const Lanes& lanes);
     Index count_audible(double ratio) const noexcept;
     void refresh(Side side, Index ramp_samples) noexcept;
@@ -57,7 +58,8 @@ private:
     void carry_over(const Lanes& old, const std::vector<Index>& source, Index ramp_samples) noexcept;
     void fill(Side side, Index begin, Index end) noexcept;
     void follow_gains(double ratio, Index ramp_samples) noexcept;
-    void recurse(Index samples, const Pitch& pitch, const Ramp& damping, bool driven) noexcept;
+    void recurse(const Chunks& in, Chunks& out, Index samples, const Pitch& pitch, const Ramp& damping,
+                 bool driven) noexcept;
     void drop_retired() noexcept;
     void drop_dead(bool driven) noexcept;
 

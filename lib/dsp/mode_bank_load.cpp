@@ -7,6 +7,8 @@ namespace modal {
 namespace {
 
 constexpr Index none = -1;
+/// Up to this size the last model's memory is kept, so that the next change need not wait for fresh pages.
+constexpr Index most_spare_lanes = 8192;
 
 /// For each new mode, the old one whose ringing it takes over. Both lists are sorted by frequency.
 std::vector<Index> match(const std::vector<Pole>& old, const std::vector<Pole>& poles) {
@@ -48,8 +50,10 @@ bool barely_moved(const std::vector<Pole>& old, const std::vector<Pole>& poles) 
 
 } // namespace
 
-void ModeBank::load(const Model& sampled, Index ramp_samples, bool typed) {
-    Model model = select_modes(sampled, order_by_frequency(sampled));
+void ModeBank::load(Model sampled, Index ramp_samples, bool typed) {
+    Model model = std::move(sampled);
+    if (const std::vector<Index> order = order_by_frequency(model); !std::is_sorted(order.begin(), order.end()))
+        model = select_modes(model, order);
     normalise_inputs(model);
     ShapeReader shapes(model.shapes);
     // Modes that cancel would burst out on their way to other places, so they are cross-faded and do not glide. In
@@ -105,17 +109,18 @@ void ModeBank::load(const Model& sampled, Index ramp_samples, bool typed) {
         carry_over(spare_, source, ramp_samples);
     lanes_.in.commit();
     lanes_.out.commit();
+    if (spare_.stride() > most_spare_lanes)
+        spare_ = {};
 }
 
 void ModeBank::reserve(const Lanes& lanes) {
     poles_.assign(lanes.stride());
     poles_tuning_ = {};
     ranges_.reserve(lanes.stride() / kernel_->width / 2 + 2);
-    if (steps_by_chunk()) {
+    if (steps_by_chunk() && uses_table(lanes))
         table_.reserve(lanes);
-        if (lanes.modes > TableStepper::most_lanes)
-            grid_.reserve(lanes);
-    }
+    else if (steps_by_chunk())
+        grid_.reserve(lanes);
 }
 
 void ModeBank::carry_over(const Lanes& old, const std::vector<Index>& source, Index ramp_samples) noexcept {

@@ -10,18 +10,27 @@ constexpr Index hold_samples = 32;
 
 } // namespace
 
+const Pitch& PitchFollower::hold(Index samples) noexcept {
+    held_samples_ += samples;
+    const double total = last_ + offset_.value();
+    if (!pitch_.steady || total != steady_semitones_)
+        pitch_.ratios.setConstant(std::exp2(std::clamp(total, -widest_semitones, widest_semitones) / 12));
+    steady_semitones_ = total;
+    pitch_.steady = true;
+    return pitch_;
+}
+
+const Pitch& PitchFollower::follow(double semitones, Index samples, Index ramp_samples) noexcept {
+    if (!offset_.moving() && !lag_.moving() && (semitones == last_ || !std::isfinite(semitones)))
+        return hold(samples);
+    return follow(Chunk(Chunk::Constant(semitones)), samples, ramp_samples);
+}
+
 const Pitch& PitchFollower::follow(const Chunk& semitones, Index samples, Index ramp_samples) noexcept {
     if (held_samples_ == 0 && std::isfinite(semitones(0)))
         last_ = semitones(0);
-    if (!offset_.moving() && !lag_.moving() && (semitones.head(samples).array() - last_).abs().sum() == 0) {
-        held_samples_ += samples;
-        const double total = last_ + offset_.value();
-        if (!pitch_.steady || total != steady_semitones_)
-            pitch_.ratios.setConstant(std::exp2(std::clamp(total, -widest_semitones, widest_semitones) / 12));
-        steady_semitones_ = total;
-        pitch_.steady = true;
-        return pitch_;
-    }
+    if (!offset_.moving() && !lag_.moving() && (semitones.head(samples).array() == last_).all())
+        return hold(samples);
     for (Index n = 0; n < samples; ++n) {
         if (semitones(n) != last_ && std::isfinite(semitones(n))) {
             if (held_samples_ >= hold_samples) {

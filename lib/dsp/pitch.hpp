@@ -27,10 +27,15 @@ public:
     /// Where the signal is not a number, the last value holds.
     const Pitch& follow(const Chunk& semitones, Index samples, Index ramp_samples) noexcept;
 
+    /// The same for a signal that holds one value.
+    const Pitch& follow(double semitones, Index samples, Index ramp_samples) noexcept;
+
     /// Ends all glides, and takes the signal's next value as it comes.
     void settle() noexcept;
 
 private:
+    const Pitch& hold(Index samples) noexcept;
+
     const Kernel* kernel_;
     Ramp offset_;
     Ramp lag_; ///< What is left of the jumps

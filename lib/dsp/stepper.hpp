@@ -86,8 +86,9 @@ public:
     void reserve(const Lanes& lanes);
 
     /// Plays the lanes before `end` that it can, and lists the others in `rest`: those that are heavily damped or may
-    /// pass Nyquist, or all while the pitch leaps. With `exactly`, a steady pitch is never played as a tape.
-    void step(Lanes& lanes, Index end, const Pitch& pitch, double damping, bool exactly, bool driven, const Chunks& in,
+    /// pass Nyquist. Returns false, and does nothing, while the pitch leaps. With `exactly`, a steady pitch is never
+    /// played as a tape.
+    bool step(Lanes& lanes, Index end, const Pitch& pitch, double damping, bool exactly, bool driven, const Chunks& in,
               Chunks& out, std::vector<LaneRange>& rest) noexcept;
 
 private:

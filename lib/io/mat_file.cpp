@@ -40,29 +40,6 @@ bool is_version_4(std::string_view bytes, bool big_endian) {
            word_at(bytes, 12, big_endian) <= 1 && name_bytes >= 2 && name_bytes <= 64;
 }
 
-/// matio stops without a word where a file is cut off, and what is left can look like a whole, different model.
-void require_whole(std::string_view bytes) {
-    std::uint64_t end = 0;
-    if (is_version_5_or_later(bytes)) {
-        end = header_bytes;
-        const bool big_endian = bytes.size() >= end && bytes[end - 2] == 'M';
-        if (bytes.size() > end && bytes[end - (big_endian ? 4 : 3)] == 2)
-            return; // HDF5 checks its own length
-        while (end + 8 <= bytes.size())
-            end += 8 + word_at(bytes, end + 4, big_endian);
-    } else {
-        const bool big_endian = is_version_4(bytes, true);
-        constexpr std::array<std::uint64_t, 10> widths{8, 4, 4, 2, 2, 1};
-        while (end + 20 <= bytes.size()) {
-            const auto word = [&](std::uint64_t k) { return word_at(bytes, end + 4 * k, big_endian); };
-            const std::uint64_t values = std::min<std::uint64_t>(word(1) * word(2), limits::file_bytes);
-            end += 20 + word(4) + values * widths[word(0) / 10 % 10] * (word(3) != 0 ? 2 : 1);
-        }
-    }
-    if (end != bytes.size())
-        fail("the MAT-file is cut off or damaged");
-}
-
 double value_at(const void* data, matio_types type, std::size_t index) {
     const auto as = [&](auto sample) { return static_cast<double>(static_cast<const decltype(sample)*>(data)[index]); };
     switch (type) {
@@ -126,8 +103,30 @@ bool is_mat_file(std::string_view bytes) {
     return is_version_5_or_later(bytes) || is_version_4(bytes, false) || is_version_4(bytes, true);
 }
 
+void require_whole_mat_file(std::string_view bytes) {
+    std::uint64_t end = 0;
+    if (is_version_5_or_later(bytes)) {
+        end = header_bytes;
+        const bool big_endian = bytes.size() >= end && bytes[end - 2] == 'M';
+        if (bytes.size() > end && bytes[end - (big_endian ? 4 : 3)] == 2)
+            return; // HDF5 checks its own length
+        while (end + 8 <= bytes.size())
+            end += 8 + word_at(bytes, end + 4, big_endian);
+    } else {
+        const bool big_endian = is_version_4(bytes, true);
+        constexpr std::array<std::uint64_t, 10> widths{8, 4, 4, 2, 2, 1};
+        while (end + 20 <= bytes.size()) {
+            const auto word = [&](std::uint64_t k) { return word_at(bytes, end + 4 * k, big_endian); };
+            const std::uint64_t values = std::min<std::uint64_t>(word(1) * word(2), limits::file_bytes);
+            end += 20 + word(4) + values * widths[word(0) / 10 % 10] * (word(3) != 0 ? 2 : 1);
+        }
+    }
+    if (end != bytes.size())
+        fail("the MAT-file is cut off or damaged");
+}
+
 void read_mat_file(const std::string& path, std::string_view bytes, Variables& variables) {
-    require_whole(bytes);
+    require_whole_mat_file(bytes);
     const Matio matio;
     const File file(matio.open(path.c_str(), MAT_ACC_RDONLY), matio.close);
     if (!file)
@@ -163,7 +162,7 @@ void write_mat_file(const std::string& path, const std::vector<std::pair<std::st
                 fail("cannot write ", name, ": ", Matio::complaint());
         }
         file.reset();
-        require_whole(read_file(temporary)); // matio does not notice a full disk
+        require_whole_mat_file(read_file(temporary)); // matio does not notice a full disk
     });
 }
 

@@ -8,6 +8,9 @@ namespace modal {
 
 bool is_mat_file(std::string_view bytes);
 
+/// matio stops without a word where a file is cut off, and what is left can look like a whole, different model.
+void require_whole_mat_file(std::string_view bytes);
+
 /// `bytes` are those of the file.
 void read_mat_file(const std::string& path, std::string_view bytes, Variables& variables);
 

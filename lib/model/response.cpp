@@ -77,10 +77,7 @@ double cancellation(const Model& model) {
     constexpr double least_decay_per_s = 0.1;
     const auto width = [&](Index k) { return model.poles[k].decay_per_s + least_decay_per_s; };
     const auto peak_power = [&](Index k) { return std::norm(residues(k)) / (width(k) * width(k)); };
-    const auto cancelled = [&](Index mode) {
-        if (model.poles[mode].freq_hz == 0 && residues(mode).real() == 0) // A sine of 0 Hz is simply silent
-            return 1.0;
-        const Complex s(least_decay_per_s, two_pi * model.poles[mode].freq_hz);
+    const auto response = [&](Complex s) {
         Complex sum = 0;
         for (Index k = 0; k < model.modes(); ++k) {
             const Complex gap = s - model.poles[k].s();
@@ -88,7 +85,18 @@ double cancellation(const Model& model) {
             sum += times(residues(k), std::conj(gap)) / std::norm(gap) +
                    std::conj(times(residues(k), mirror)) / std::norm(mirror);
         }
-        return std::sqrt(peak_power(mode) / (std::norm(sum) + 1e-300));
+        return sum;
+    };
+    const auto cancelled = [&](Index mode) {
+        if (model.poles[mode].freq_hz == 0 && residues(mode).real() == 0) // A sine of 0 Hz is simply silent
+            return 1.0;
+        // Among many modes, one frequency can be a chance zero; three across the peak are not.
+        double power = 0;
+        for (const double offset : {0.0, -0.5, 0.5})
+            if (power < peak_power(mode) / 2)
+                power = std::max(power, std::norm(response({least_decay_per_s, two_pi * model.poles[mode].freq_hz +
+                                                                                   offset * width(mode)})));
+        return std::sqrt(peak_power(mode) / (power + 1e-300));
     };
     Index highest_peak = 0;
     Index loudest = 0;

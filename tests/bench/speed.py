@@ -1,6 +1,7 @@
 """[modal~] inside real Pd, beside its peers. Prints Markdown; a file name as the argument gets a plot."""
 import json
 import shutil
+import struct
 import sys
 
 import numpy as np
@@ -115,18 +116,21 @@ def worst_blocks():
 
 
 def scaling():
-    rows = []
-    for size in (16384, 65536, 262144):
-        def build(patch, source, modes=size):
-            shape, bank = patch.chain("modalshape string 1000", "modal~")
-            patch.connect(source, bank)
-            patch.send(shape, f"freq {18000 / max(modes, 18)}, count {modes}")
-        small, large = Patch(), Patch()
-        build(small, small.obj("noise~"), 1)
-        build(large, large.obj("noise~"))
-        seconds = min(pd_seconds(build, 3) for _ in range(3))
-        rows.append([f"{size:,}", size * RATE / seconds / 1e9, 1024 * (peak_kb(large) - peak_kb(small)) / size])
-    table(["Modes of a string, with shapes", "10^9 mode-samples a second", "Peak bytes a mode, its maker's included"], rows)
+    def build(size):
+        def into(patch, source):
+            rows = np.c_[modes_of(size)[:, :2], np.ones(size), np.random.default_rng(0).uniform(-3, 3, size)].astype(">f4").tobytes()
+            header = struct.pack(">4sIII4sIdII4sIII", b"SDIF", 8, 3, 1, b"1RES", 32 + len(rows), 0, 0, 1, b"1RES", 4, size, 4)
+            (patch.folder / "modes.sdif").write_bytes(header + rows)
+            patch.obj("modal~ modes.sdif", source)
+            return patch
+        return into
+
+    def memory_kb(size):
+        patch = Patch()
+        return peak_kb(build(size)(patch, patch.obj("noise~")))
+    table(["Modes", "10^9 mode-samples a second", "Peak bytes a mode"],
+          [[f"{size:,}", size * RATE / min(pd_seconds(build(size), 3) for _ in range(3)) / 1e9, 1024 * (memory_kb(size) - memory_kb(1)) / size]
+           for size in (16384, 65536, 262144)])
 
 
 def plot(speeds, path):

@@ -1,0 +1,8 @@
+option(MODAL_FUZZ "Link the fuzzer with libFuzzer; needs clang" OFF)
+add_library(fuzz_targets OBJECT fuzzer.cpp)
+target_link_libraries(fuzz_targets PUBLIC modal)
+if(MODAL_FUZZ)
+    add_executable(fuzzer)
+    target_link_libraries(fuzzer PRIVATE fuzz_targets)
+    target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+endif()

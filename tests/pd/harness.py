@@ -17,6 +17,7 @@ LIBRARY = BUILD / "modal"
 PD = shlex.split(os.environ.get("MODAL_PD", "pd"))
 DATA = Path(os.environ.get("MODAL_TEST_DATA", ROOT.parent / "shared" / "data"))
 needs_data = unittest.skipUnless((DATA / "SOURCES.md").exists(), "the published test files are not here")
+not_instrumented = unittest.skipIf(len(PD) > 1, "a sanitizer needs its runtime and its address space")
 
 
 def pd_version():

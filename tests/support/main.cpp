@@ -1,2 +1,3 @@
 #define BOOST_TEST_MODULE modal
-#include <boost/test/unit_test.hpp>
+// Header-only, so that the tests also build for another CPU.
+#include <boost/test/included/unit_test.hpp>

@@ -1,0 +1,54 @@
+"""The installed folder works by itself, for Pd and for another CMake project."""
+import re
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+
+from harness import BUILD, ROOT, errors_in, not_instrumented, run_pd
+from test_help import OBJECTS, click
+
+
+def run(*command):
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+class Installed(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.temporary = tempfile.TemporaryDirectory(prefix="modal install ")
+        cls.addClassCleanup(cls.temporary.cleanup)
+        # Installed in one place and used in another, so that no path can be built in.
+        run("cmake", "--install", BUILD, "--prefix", Path(cls.temporary.name) / "first")
+        cls.prefix = (Path(cls.temporary.name) / "first").rename(Path(cls.temporary.name) / "moved")
+        cls.folder = cls.prefix / "lib" / "pd" / "extra" / "modal"
+
+    def test_both_ways_of_naming_the_objects_work(self):
+        for declare, prefix in (("#X declare -path modal;\n", ""), ("", "modal/")):
+            path = self.folder.parent / "user.pd"
+            path.write_text("#N canvas 0 0 400 300 12;\n" + declare + "".join(f"#X obj 0 0 {prefix}{name};\n" for name in OBJECTS))
+            self.assertEqual(errors_in(run_pd(["-open", path, "-send", "pd quit"], library=None)), [])
+
+    def test_an_example_plays(self):
+        sound, console = click("examples/mass-spring-chain.pd", self.folder, self.folder, seconds=1)
+        self.assertEqual(errors_in(console), [])
+        self.assertGreater(np.abs(sound).max(), 0.1)
+
+    def test_only_our_own_names_are_exported_and_matio_is_not_linked(self):
+        for binary in [*self.folder.glob("*.so"), *self.folder.glob("*.pd_linux")]:
+            self.assertNotIn("matio", run("readelf", "-d", binary))
+            names = [line.split()[-1] for line in run("nm", "-D", "--defined-only", binary).splitlines()]
+            self.assertEqual([name for name in names if not re.match(r"_Z(T[ISV])?NK?5modal|\w+_setup$", name)], [])
+
+    @not_instrumented
+    def test_the_example_in_the_docs_builds_and_runs(self):
+        blocks = dict(re.findall(r"```(cmake|cpp)\n(.*?)```", (ROOT / "docs" / "library.md").read_text(), re.S))
+        project = self.prefix.parent / "example"
+        project.mkdir()
+        (project / "CMakeLists.txt").write_text(blocks["cmake"])
+        (project / "example.cpp").write_text(blocks["cpp"])
+        run("cmake", "-S", project, "-B", project / "build", f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        run("cmake", "--build", project / "build")
+        self.assertEqual(run(project / "build" / "example"), "-0.25\n")

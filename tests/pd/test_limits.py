@@ -1,0 +1,60 @@
+"""Small files that claim huge sizes, and input past the limits."""
+import struct
+import subprocess
+import unittest
+import zlib
+
+from harness import Patch, not_instrumented, pd_command
+
+HUGE = 2_000_000_000
+
+
+def mat_file(rows, columns):
+    body = struct.pack("<4I", 6, 8, 6, 0) + struct.pack("<4I", 5, 8, rows, columns) + b"\1\0\1\0A\0\0\0" + struct.pack("<IId", 9, 8, 1)
+    packed = zlib.compress(struct.pack("<II", 14, len(body)) + body)
+    return b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\1IM" + struct.pack("<II", 15, len(packed)) + packed
+
+
+def sdif_file(rows, columns):
+    return b"SDIF" + struct.pack(">III4sIdII4sIII", 8, 3, 1, b"1RES", 32, 0, 0, 1, b"1RES", 4, rows, columns)
+
+
+LIARS = [
+    ("modal~", "read", sdif_file(HUGE, 4)),
+    ("modal~", "read", sdif_file(1, HUGE)),
+    ("modal~", "read", b'{"format":"modal","version":1,"timebase":"typed","inputs":2000000000,"outputs":1,"modes":[]}'),
+    ("modal~", "read", b'{"format":"modal","version":1,"timebase":"discrete","rate_hz":1,"delay_samples":2e9,"inputs":1,"outputs":1,"modes":[]}'),
+    ("modal~", "read", b'{"format":' + b"[" * 200000 + b"]" * 200000 + b"}"),
+    ("ss2modal -sync", "read", mat_file(HUGE, HUGE)),
+    ("ss2modal -sync", "read", struct.pack("<5I", 0, HUGE, HUGE, 0, 2) + b"A\0" + bytes(8)),
+    ("ss2modal -sync", "read", b"# name: A\n# type: sparse matrix\n# nnz: 0\n# rows: 2000000000\n# columns: 2000000000\n"),
+    ("ss2modal -sync", "read", b"# name: A\n# type: double_range\n1 2e9 1\n"),
+    ("ss2modal -sync", "read A", b"%%MatrixMarket matrix coordinate real general\n2000000000 2000000000 0\n"),
+    ("ss2modal -sync", "read A", b"%%MatrixMarket matrix array real general\n5000 5000\n1\n"),
+    ("ss2modal -sync", "read A", b"#matrix 2000000000 2000000000;\n1;\n"),
+]
+
+
+class Limits(unittest.TestCase):
+    @not_instrumented
+    def test_huge_claims_are_refused_in_one_gigabyte(self):
+        patch = Patch()
+        for k, (box, message, contents) in enumerate(LIARS):
+            (patch.folder / f"liar{k}").write_bytes(contents)
+            patch.send(patch.obj(box), message, f"liar{k}")
+        console = subprocess.run(["prlimit", f"--as={2 ** 30}", *pd_command(["-open", patch.save()])],
+                                 capture_output=True, text=True, check=True).stderr
+        for k in range(len(LIARS)):
+            self.assertRegex(console, rf"error: .*liar{k}: ")
+        self.assertNotIn("memory", console)
+
+    def test_each_limit_is_named(self):
+        for box, message, limit in [("modalshape", "count 262145", "262144"), ("modal~ -out 65", "", "64"), ("ss2modal", "A 5001 5001", "5000"),
+                                    ("pfe", "a" + " 1" * 4098, "4096"), ("modalfit", "count 2049", "2048"), ("modalfit", "length 61000", "60 s"),
+                                    ("modes", "read large", "256 MB")]:
+            patch = Patch()
+            with open(patch.folder / "large", "wb") as file:
+                file.truncate(257 << 20)
+            patch.send(patch.obj(box), message)
+            patch.run(errors=True)
+            self.assertRegex(patch.console, rf"error: .*limit.* {limit}")
