@@ -27,12 +27,14 @@ Matrix solve_toeplitz(const Vector& row, const Matrix& right) {
 
 } // namespace
 
-std::vector<Matrix> fit_fir(const std::function<ComplexMatrix(double)>& wanted, Index length, double rate_hz,
+std::vector<Matrix> fit_fir(const std::function<ComplexMatrix(Complex)>& wanted, Index length, double rate_hz,
                             double top_hz) {
     const double edge_hz = std::min(top_hz, rate_hz / 2);
     const Index taps = length + std::min<Index>(std::lround(12 * rate_hz / edge_hz), 2048);
     const Index size = power_of_two_above(4 * taps);
-    const ComplexMatrix at_dc = wanted(0);
+    // The fit is made beside the frequency axis, where lossless poles are finite. That damps the taps, which is undone.
+    const double damping = 0.5 / static_cast<double>(taps);
+    const ComplexMatrix at_dc = wanted(damping * rate_hz);
     ComplexVector weights = ComplexVector::Zero(size);
     ComplexMatrix targets = ComplexMatrix::Zero(size, at_dc.size());
     for (Index bin = 0; bin <= size / 2; ++bin) {
@@ -43,7 +45,7 @@ std::vector<Matrix> fit_fir(const std::function<ComplexMatrix(double)>& wanted, 
         const double weight = (place < 0.9 ? 1 / (0.01 + place * place) : 1e-3) * (bin % (size / 2) == 0 ? 0.5 : 1);
         weights(bin) = weight;
         if (place < 0.9)
-            targets.row(bin) = weight * wanted(freq_hz).reshaped().transpose();
+            targets.row(bin) = weight * wanted({damping * rate_hz, two_pi * freq_hz}).reshaped().transpose();
     }
     Matrix right(taps, targets.cols());
     for (Index pair = 0; pair < targets.cols(); ++pair)
@@ -51,7 +53,8 @@ std::vector<Matrix> fit_fir(const std::function<ComplexMatrix(double)>& wanted, 
     const Matrix solved = solve_toeplitz(inverse_fft(weights).head(taps).real(), right);
     std::vector<Matrix> fir;
     for (Index n = 0; n < taps; ++n)
-        fir.emplace_back(solved.row(n).reshaped(at_dc.rows(), at_dc.cols()));
+        fir.emplace_back(std::exp(damping * static_cast<double>(n)) *
+                         solved.row(n).reshaped(at_dc.rows(), at_dc.cols()));
     return fir;
 }
 

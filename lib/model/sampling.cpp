@@ -62,13 +62,9 @@ void resample(const Model& model, Model& sampled) {
         premix_block(block, exponentials(step * late).exp);
     }
     sampled.fir.clear();
-    // Both have the same peaks, so their difference is smooth and a few taps can follow it. It is taken a little
-    // outside the unit circle, where lossless poles are finite.
+    // Both have the same peaks, so their difference is smooth and a few taps can follow it.
     const Model shared = poles_in_band(sampled, model.rate_hz);
-    const auto difference = [&](double freq_hz) -> ComplexMatrix {
-        const Complex s(1e-7 * std::min(model.rate_hz, sampled.rate_hz), two_pi * freq_hz);
-        return transfer(model, s) - transfer(shared, s);
-    };
+    const auto difference = [&](Complex s) -> ComplexMatrix { return transfer(model, s) - transfer(shared, s); };
     sampled.fir = fit_fir(difference, static_cast<Index>(length), sampled.rate_hz, model.rate_hz / 2);
 }
 

@@ -59,6 +59,14 @@ BOOST_AUTO_TEST_CASE(a_discrete_model_keeps_its_response_at_another_rate) {
         }
 }
 
+BOOST_AUTO_TEST_CASE(a_free_mass_made_for_a_low_rate_moves_as_it_should) {
+    const StateSpace mass{Domain::z, Matrix{{1, 1e-3}, {0, 1}}, Matrix{{0}, {1e-3}}, Matrix{{1, 0}}, {}, {}};
+    const Eigen::ArrayXd t = Eigen::ArrayXd::LinSpaced(48000, 0, 47999.0 / 48000);
+    // Under a constant force; these matrices lag by one step of their own.
+    BOOST_TEST(error_db(play(diagonalize(mass, {Method::impulse, 1000}).model, Vector::Ones(48000)),
+                        t * (t - 2e-3) / 2) < -80);
+}
+
 BOOST_AUTO_TEST_CASE(a_strike_is_as_loud_at_every_rate) {
     for (const Domain domain : {Domain::s, Domain::z}) {
         const Polynomial a = domain == Domain::s ? Polynomial{1, 2, 1e6} : Polynomial{1, -1.999, 0.9999};
