@@ -46,7 +46,8 @@ endif()
 install(TARGETS modal EXPORT modal-targets LIBRARY DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd
     RUNTIME DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd ARCHIVE DESTINATION lib COMPONENT development)
 install(DIRECTORY model design dsp io DESTINATION include/modal COMPONENT development
-    FILES_MATCHING PATTERN *.hpp PATTERN kernels EXCLUDE)
+    FILES_MATCHING PATTERN *.hpp PATTERN kernels EXCLUDE PATTERN fit EXCLUDE
+    REGEX "(precise|rational|json|matio_library)\\.hpp" EXCLUDE)
 install(EXPORT modal-targets NAMESPACE modal:: DESTINATION lib/cmake/modal COMPONENT development)
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(modal-config-version.cmake COMPATIBILITY SameMajorVersion)

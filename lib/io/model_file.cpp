@@ -55,7 +55,7 @@ Model parse_model(std::string_view bytes, const std::vector<std::string>& column
         model = parse_sdif(bytes);
     } else {
         const std::string text = decode_text(bytes);
-        if (starts_with(trim(text), "{"))
+        if (is_json_object(text))
             model = parse_native(text);
         else
             model = columns.empty() && is_coll(text) ? parse_coll(text) : parse_mode_table(text, columns);

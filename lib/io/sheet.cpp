@@ -56,7 +56,17 @@ Sheet::Sheet(std::string_view text) : lines_(split_lines(text)) {
 
 bool Sheet::is_comment(const Line& line) {
     const std::string_view text = trim(line.text);
+    for (const char* fault :
+         {"#DIV/0", "#N/A", "#NAME", "#NULL", "#NUM!", "#REF", "#VALUE"}) // A spreadsheet's, in the first cell
+        if (starts_with(text, fault))
+            return false;
     return starts_with(text, "#") || starts_with(text, "%") || starts_with(text, "//");
+}
+
+bool Sheet::is_summary(const std::vector<std::string>& cells) {
+    const auto first = std::find_if(cells.begin(), cells.end(), [](const std::string& cell) { return !cell.empty(); });
+    const std::string label = first == cells.end() ? "" : lower_case(first->substr(0, first->find(':')));
+    return label == "total" || label == "sum" || label == "mean" || label == "average";
 }
 
 std::vector<std::string> Sheet::cells(const Line& line) const {

@@ -11,6 +11,8 @@ public:
 
     const std::vector<Line>& lines() const noexcept { return lines_; }
     static bool is_comment(const Line& line);
+    /// Whether the row's label says that it is a total or a mean of the others.
+    static bool is_summary(const std::vector<std::string>& cells);
 
     /// Trimmed and unquoted, without a comment's mark, and without empty ones at the end.
     std::vector<std::string> cells(const Line& line) const;

@@ -109,8 +109,8 @@ Index read_header(const Sheet& sheet, std::vector<std::string>& header) {
                 header[column] += " " + cells[column];
         } else if (numbers == 0 && is_header(cells)) {
             header = cells;
-        } else if (numbers > 0 && !Sheet::is_comment(lines[k])) {
-            if (!header.empty())
+        } else if (!Sheet::is_comment(lines[k])) {
+            if (!header.empty() && lines[k].text.find_first_of("0123456789") != std::string_view::npos)
                 return k;
             if (first_numbers < 0 && numbers >= 2)
                 first_numbers = k;
@@ -153,7 +153,7 @@ Table::Table(std::string_view text, const std::vector<std::string>& names, const
     for (Index k = first; k < count(sheet.lines()); ++k) {
         const Line& line = sheet.lines()[k];
         const std::vector<std::string> cells = sheet.cells(line);
-        if (cells.empty() || Sheet::is_comment(line) || cells == header)
+        if (cells.empty() || Sheet::is_comment(line) || Sheet::is_summary(cells) || cells == header)
             continue;
         if (rows() == most_rows)
             line.fail("there are more rows than the limit of ", most_rows);
@@ -164,7 +164,8 @@ Table::Table(std::string_view text, const std::vector<std::string>& names, const
             const std::optional<double> value =
                 cell.empty() && quantity == Quantity::phase && !has(Quantity::db) ? 0 : sheet.number(cell, line);
             if (!value && cell.empty())
-                line.fail("there is no value for ", in_quotes(column.name), "; is the file cut off?");
+                line.fail("there is no value for ", in_quotes(column.name),
+                          k + 1 == count(sheet.lines()) ? "; is the file cut off?" : "");
             if (!value || std::isnan(*value))
                 line.fail(in_quotes(cell), " under ", in_quotes(column.name), " is not a number");
             column.values.push_back(*value * column.scale);

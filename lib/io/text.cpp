@@ -18,7 +18,7 @@ void append_plain(std::string& text, std::uint32_t code) {
         code = '"';
     else if (code == 0x2019)
         code = '\'';
-    else if (code < 9 || (code > 13 && code < 27))
+    else if (code < 9 || (code > 13 && code < 32))
         fail("it is not text, nor any binary format that is read here");
     const unsigned extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
     text += static_cast<char>(extra == 0 ? code : (0xFF80U >> extra) | (code >> (6 * extra)));
@@ -39,7 +39,7 @@ std::uint32_t take_narrow(std::string_view& bytes) {
         code = code << 6U | (at(k) & 0x3FU);
     }
     if (!valid)
-        code = at(0) == 0x96 ? 0x2013 : at(0) == 0x93 || at(0) == 0x94 ? 0x201C : at(0);
+        code = at(0) == 0x96 ? 0x2013 : at(0);
     bytes.remove_prefix(valid ? extra + 1 : 1);
     return code;
 }
@@ -96,6 +96,14 @@ std::string lower_case(std::string_view text) {
 
 bool starts_with(std::string_view text, std::string_view start) {
     return text.substr(0, start.size()) == start;
+}
+
+bool is_json_object(std::string_view text) {
+    for (text = trim(text); starts_with(text, "//") || starts_with(text, "/*");) {
+        const std::string_view end = text[1] == '/' ? "\n" : "*/";
+        text = trim(text.substr(std::min(text.size() - end.size(), text.find(end, 2)) + end.size()));
+    }
+    return starts_with(text, "{");
 }
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {

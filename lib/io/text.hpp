@@ -18,6 +18,8 @@ std::string decode_text(std::string_view bytes);
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 bool starts_with(std::string_view text, std::string_view start);
+/// Whether it starts with a brace, after any comments.
+bool is_json_object(std::string_view text);
 /// The pieces between any of the separators; empty ones are dropped.
 std::vector<std::string_view> split(std::string_view text, std::string_view separators = " \t");
 /// Text from a file for an error message: short, and in quotes.

@@ -13,10 +13,6 @@ bool is_octave(std::string_view text) {
     return text.find("# name:") != std::string_view::npos || text.find("% name:") != std::string_view::npos;
 }
 
-bool is_json(std::string_view text) {
-    return starts_with(trim(text), "{");
-}
-
 /// "matrix ROWS COLS", then the values by rows.
 Matrix parse_iemmatrix(std::string_view text) {
     std::vector<double> values;
@@ -42,7 +38,7 @@ Matrix parse_columns(std::string_view text) {
     Index labels = 0;
     for (const Line& line : sheet.lines()) {
         const std::vector<std::string> cells = sheet.cells(line);
-        if (cells.empty() || Sheet::is_comment(line))
+        if (cells.empty() || Sheet::is_comment(line) || Sheet::is_summary(cells))
             continue;
         const auto is_number = [&](const std::string& cell) { return sheet.number(cell, line).has_value(); };
         if (rows == 0) {
@@ -121,7 +117,7 @@ std::optional<double> Variables::scalar(const std::string& name) const {
 
 void parse_variables(std::string_view bytes, Variables& variables) {
     const std::string text = decode_text(bytes);
-    if (is_json(text))
+    if (is_json_object(text))
         parse_json_variables(text, variables);
     else if (is_octave(text))
         parse_octave(text, variables);
@@ -141,7 +137,7 @@ Variables read_variables(const std::string& path, std::vector<std::string> wante
 Matrix parse_matrix(std::string_view bytes, const std::string& name) {
     const std::string text = decode_text(bytes);
     const std::string start = lower_case(trim(text).substr(0, 20));
-    if (is_json(text) || is_octave(text) || starts_with(start, "[")) {
+    if (is_json_object(text) || is_octave(text) || starts_with(start, "[")) {
         Variables variables({name});
         parse_variables(starts_with(start, "[") ? words("{\"", name, "\":", text, "}") : text, variables);
         return only(variables, name);

@@ -1,4 +1,4 @@
-"""[pfe] beside SciPy's and Octave's residuez, on the published filters. Prints Markdown."""
+"""[pfe] beside SciPy's and Octave's residuez, on the published filters, and [modal2loop] on published models. Prints Markdown."""
 import json
 import subprocess
 import warnings
@@ -73,8 +73,22 @@ def cell(method, entry, truth):
     return f"{error:+.0f}" if np.isfinite(error) else "not finite"
 
 
+def loops_of_real_models():
+    rows = []
+    for name in ("rPianoA0.res.sdif", "Vln-As3.m6.max"):
+        patch = Patch()
+        holder, splitter = patch.chain("modes", "modal2loop -sync")
+        patch.watch(splitter, 2)
+        patch.send(holder, "read", DATA / "resonances" / name)
+        patch.run()
+        (taken, *_), (left, *_) = patch.said("size")
+        rows.append([name, f"{taken + left:.0f}", ", ".join(f"{count:.0f} at {freq:.1f} Hz" for freq, count in patch.said("loop")) or "none", f"{left:.0f}"])
+    table(["Model", "Modes", "Taken by loops", "Left to `modal~`"], rows)
+
+
 if __name__ == "__main__" and (DATA / "filters.json").exists():
     warnings.simplefilter("ignore")
     table(["Filter", "`pfe`", "SciPy", "Octave"],
           ([entry["name"]] + [cell(method, entry, difference_equation(entry["b"], entry["a"], SAMPLES)) for method in (by_pfe, by_scipy, by_octave)]
            for entry in json.loads((DATA / "filters.json").read_text()) if entry["stable"]))
+    loops_of_real_models()

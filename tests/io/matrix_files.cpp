@@ -31,8 +31,8 @@ BOOST_AUTO_TEST_CASE(one_matrix_reads_alike_in_every_format) {
          {"1,-2.5,0\n4,0,6\n", "\xEF\xBB\xBFMatrix A\r\n\r\n1;-2,5;0\r\n;;\r\n4;0;6",
           "  1.0e+00  -2.5e+00  0\n  4  0  6\n", ",x1,x2,x3\nr1,1,-2.5,0\nr2,4,0,6\n",
           "% made by hand\n1 -2.5 0;\n4 0 6;\n", "[[1, -2.5, 0], [4, 0, 6]]",
-          R"({"a": [[1, -2.5, 0], [4, 0, "6"]], "title": "x"})", "#matrix 2 3;\n1 -2.5 0;\n4 0 6;\n",
-          "matrix 2 3 1 -2.5 0 4 0 6",
+          "// a\n/* b */ {\"A\": [[1, -2.5, 0], [4, 0, 6]]}", R"({"a": [[1, -2.5, 0], [4, 0, "6"]], "title": "x"})",
+          "#matrix 2 3;\n1 -2.5 0;\n4 0 6;\n", "matrix 2 3 1 -2.5 0 4 0 6",
           "%%MatrixMarket matrix array real general\n% a remark\n2 3\n1\n4\n-2.5\n0\n0\n6\n",
           "%%MatrixMarket matrix coordinate real general\n2 3 4\n1 1 1\n2 1 4\n1 2 -2.5\n2 3 6\n",
           "# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 1\n# name: A\n# type: scalar\n9\n"

@@ -66,6 +66,7 @@ BOOST_AUTO_TEST_CASE(tables_read_alike_however_they_were_saved) {
              "Frequency\tLevel\tT60\nHz\tdB\ts\n440\t\xE2\x88\x92"
              "6.020599913279624\t2\n1234.5\t-20\t0.25\n",
              "freq,gain,decayRate\n440,0.5,3.4538776394910684\n1234.5,0.1,27.631021115928547\n",
+             "name,freq,gain,t60_s\n\x93\x8C,440,0.5,2\nb,1234.5,0.1,0.25\nTotal,1674.5,0.6,2.25\n",
              "freq|gain|bandwidth\n440|0.5|1.0994033983191416\n1234.5|0.1|8.795227186553133\n",
              "freq,gain,Q\n440,0.5,400.2170637936068\n1234.5,0.1,140.36021740147916\n",
              "0, 440 0.5 3.4538776394910684;\r1, 1234.5 0.1 27.631021115928547;\r",
@@ -85,6 +86,7 @@ BOOST_AUTO_TEST_CASE(faulty_tables_say_where_and_why) {
     CHECK_ERROR(parse_model("freq,gain,t60_s\n440,0,5,2\n"), "decimal comma");
     CHECK_ERROR(parse_model("freq,gain,t60_s\n440,1,2\n\n550,1"), "line 4: there is no value");
     CHECK_ERROR(parse_model("freq,gain,t60_s\n440,1,2\n550,loud,2\n"), "line 3: 'loud'");
+    CHECK_ERROR(parse_model("freq,gain,t60_s\n#DIV/0!,1,2\n440,1,2\n"), "line 2: '#DIV/0!'");
     CHECK_ERROR(parse_model("freq,gain,t60_s\n440,nan,2\n"), "not a number");
     CHECK_ERROR(parse_model("freq,gain,t60_s\n440,1,0\n"), "line 2: a T60 must be above 0");
     CHECK_ERROR(parse_model("freq,gain,rate\n440,1,-1\n"), "unstable");
