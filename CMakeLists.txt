@@ -18,6 +18,10 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra $<$<BOOL:${MODAL_WERROR}>:-Werror>)
 
+if(MINGW)
+    add_compile_options(-Wa,-mbig-obj)
+endif()
+
 # The build tree has the same folder that gets installed, so Pd can use it in place.
 set(MODAL_FOLDER "${PROJECT_BINARY_DIR}/modal")
 set(MODAL_INSTALL_FOLDER "lib/pd/extra/modal")

@@ -8,7 +8,7 @@ add_executable(library_tests support/main.cpp support/support.cpp ${suites})
 target_link_libraries(library_tests PRIVATE modal Boost::headers nlohmann_json::nlohmann_json)
 target_compile_definitions(library_tests PRIVATE
     MODAL_TEST_DATA="${MODAL_TEST_DATA}" MODAL_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
-target_compile_options(library_tests PRIVATE -O1) # They take longer to compile than to run
+target_compile_options(library_tests PRIVATE $<$<CONFIG:Release>:-O1>) # They take longer to compile than to run
 foreach(suite IN LISTS suites)
     get_filename_component(name ${suite} NAME_WE)
     add_test(NAME library.${name} COMMAND library_tests --run_test=${name}_tests)

@@ -41,8 +41,8 @@ struct Fit {
 /// Throws if a recording of this length would pass the limit.
 void require_fit_length(Index samples, double rate_hz, const FitOptions& options);
 
-/// `sound` is samples x channels. The result is a typed model, with an output for each channel.
-Fit fit_recording(const Matrix& sound, double rate_hz, const FitOptions& options = {}, Progress progress = {});
+/// `recording` is samples x channels. The result is a typed model, with an output for each channel.
+Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& options = {}, Progress progress = {});
 
 inline constexpr Index most_response_points = Index{1} << 20;
 

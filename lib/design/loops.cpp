@@ -153,6 +153,9 @@ LoopSplit split_into_loops(const Model& model, const LoopOptions& options, Progr
             taken[mode] = true;
         }
     }
+    // In order of pitch, so that each keeps its place while a player changes from one split to the next.
+    std::sort(split.loops.loops.begin(), split.loops.loops.end(),
+              [](const Loop& a, const Loop& b) { return a.freq_hz < b.freq_hz; });
     std::vector<Index> kept;
     for (Index k = 0; k < whole.modes(); ++k)
         if (!taken[k])

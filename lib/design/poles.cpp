@@ -167,7 +167,9 @@ bool Clusters::join_cancelling(const std::vector<Block>& terms, Domain domain) {
                     distance = std::norm(poles_[member] - poles_[other]);
                     nearest = {member, other};
                 }
-        if (nearest.first >= 0)
+        // A block and its own conjugate are played as one anyway, and apart it still has a pitch.
+        if (nearest.first >= 0 &&
+            (own[k] > most_cancellation * total || !together(mirror_[nearest.first], nearest.second)))
             joins.push_back(nearest);
     }
     for (const auto& [member, other] : joins)

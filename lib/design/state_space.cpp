@@ -45,8 +45,12 @@ void validate(const StateSpace& system) {
     if (states == 0 && system.d.size() == 0)
         require_matrix(system.a, 1, 1, "A", "");
     require_matrix(system.a, states, states, "A", "square");
-    const Index inputs = states == 0 ? system.d.cols() : std::max<Index>(1, system.b.cols());
-    const Index outputs = states == 0 ? system.d.rows() : std::max<Index>(1, system.c.rows());
+    // A vector that lies the wrong way is still one port.
+    const auto ports = [&](Index along, Index across) {
+        return along == 1 && across == states ? 1 : std::max<Index>(1, across);
+    };
+    const Index inputs = states == 0 ? system.d.cols() : ports(system.b.rows(), system.b.cols());
+    const Index outputs = states == 0 ? system.d.rows() : ports(system.c.cols(), system.c.rows());
     if (states > 0) {
         require_matrix(system.b, states, inputs, "B", "with a row for each state of A");
         require_matrix(system.c, outputs, states, "C", "with a column for each state of A");

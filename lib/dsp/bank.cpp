@@ -1,5 +1,6 @@
 #include "bank.hpp"
 
+#include "../model/response.hpp"
 #include "../model/sampling.hpp"
 
 namespace modal {
@@ -95,7 +96,17 @@ void Bank::set_model(ModelPtr model) {
         fail("there is no model to play");
     if (!model->loops.empty())
         model = share(with_loops_as_modes(*model));
-    load(*model, rate_hz_, ramp_samples());
+    const bool rigid = is_rigid(*model);
+    const double tilt = std::exchange(ports_.tilt_db_per_octave, rigid ? 0 : tilt_db_per_octave_);
+    try {
+        load(*model, rate_hz_, ramp_samples());
+    } catch (...) {
+        ports_.tilt_db_per_octave = tilt;
+        throw;
+    }
+    // The controls let go of a rigid model at once, and take hold of the next only when it has faded out.
+    rigid_ = rigid;
+    rigid_samples_ = rigid ? 1 : rigid_samples_ > 0 ? ramp_samples() : 0;
     model_ = std::move(model);
     retune();
 }
@@ -121,7 +132,8 @@ void Bank::set_decay_factor(double factor) {
 void Bank::set_tilt(double db_per_octave) {
     if (!(std::abs(db_per_octave) <= 120))
         fail("the tilt must be from -120 to 120 dB an octave");
-    ports_.tilt_db_per_octave = db_per_octave;
+    tilt_db_per_octave_ = db_per_octave;
+    ports_.tilt_db_per_octave = rigid_ ? 0 : db_per_octave;
     modes_.touch(Side::output);
 }
 
@@ -145,6 +157,7 @@ void Bank::settle() noexcept {
     branch_.settle();
     pitch_.settle();
     damping_.finish();
+    rigid_samples_ = rigid_ ? 1 : 0;
     gain_.finish();
 }
 
@@ -168,7 +181,10 @@ void Bank::clear() noexcept {
     awake_ = false;
 }
 
-void Bank::process_chunk(Index samples, double peak, const Pitch& pitch) noexcept {
+void Bank::process_chunk(Index samples, double peak, const Pitch& wanted_pitch) noexcept {
+    const Pitch& pitch = rigid_samples_ > 0 ? own_pitch_ : wanted_pitch;
+    const Ramp damping = rigid_samples_ > 0 ? Ramp(1) : damping_;
+    rigid_samples_ -= rigid_ ? 0 : std::min(samples, rigid_samples_);
     if (mallet_.busy()) {
         mallet_.play(in_, samples);
         peak = largest(in_.topRows(samples));
@@ -182,9 +198,9 @@ void Bank::process_chunk(Index samples, double peak, const Pitch& pitch) noexcep
             std::copy_n(history_.at(i, delay_samples_), samples, &in_(0, i));
         peak = largest(in_.topRows(samples));
     }
-    modes_.process(in_, peak, out_, samples, pitch, damping_, ramp_samples());
+    modes_.process(in_, peak, out_, samples, pitch, damping, ramp_samples());
     if (!branch_.empty())
-        branch_.process(history_, driven, out_, samples, pitch, damping_.value(samples / 2));
+        branch_.process(history_, driven, out_, samples, pitch, damping.value(samples / 2));
     for (Index o = 0; o < outputs(); ++o)
         apply_gain(&out_(0, o), samples);
     gain_.advance(samples);

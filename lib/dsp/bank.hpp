@@ -43,13 +43,15 @@ public:
 
     Index inputs() const noexcept { return in_.cols(); }
     Index outputs() const noexcept { return out_.cols(); }
+    /// Whether the model is_rigid(). Transposition, decay and tilt then do not apply.
+    bool rigid() const noexcept { return rigid_; }
     /// False when it costs next to nothing, because it has died away or has no model.
     bool sounding() const noexcept { return awake_; }
 
 private:
     template <class Sample>
     void process_as(const Sample* const* in, const Sample* semitones, Sample* const* out, Index samples) noexcept;
-    void process_chunk(Index samples, double peak, const Pitch& pitch) noexcept;
+    void process_chunk(Index samples, double peak, const Pitch& wanted_pitch) noexcept;
     void load(const Model& model, double rate_hz, Index ramp_samples);
     void retune() noexcept;
     void settle() noexcept;
@@ -62,6 +64,10 @@ private:
     History history_;
     PitchFollower pitch_;
     Ramp damping_{1};
+    double tilt_db_per_octave_ = 0;
+    bool rigid_ = false;
+    Index rigid_samples_ = 0; ///< Above 0 while a rigid model is heard
+    Pitch own_pitch_;
     double wanted_hz_ = 0;
     double model_hz_ = 0;
     double strike_height_ = 1;

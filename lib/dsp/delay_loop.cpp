@@ -5,10 +5,22 @@
 namespace modal {
 namespace {
 
-/// The input loses what is this far under the fundamental, so that nothing builds up at 0 Hz.
-constexpr double dc_corner = 1.0 / 32;
+/// Input and output lose what is this far under the fundamental, so that nothing builds up at 0 Hz.
+constexpr double dc_corner = 1.0 / 40;
 constexpr double highest_rate_hz = 4e6;
 constexpr std::size_t most_ensembles = 4;
+
+/// A one-pole highpass, whose state is `dc`.
+void remove_dc(Chunk& signal, Index samples, double cycles_per_sample, double& dc) {
+    const double follow = two_pi * dc_corner * std::min(cycles_per_sample, highest_loop_pitch);
+    double level = dc;
+    for (Index n = 0; n < samples; ++n) {
+        const double sample = signal(n);
+        signal(n) -= level;
+        level = level * (1 - follow) + sample * follow;
+    }
+    dc = level;
+}
 
 double to_semitones(double freq_hz) {
     return 12 * std::log2(freq_hz);
@@ -45,6 +57,9 @@ void DelayLoop::prepare(double rate_hz) {
 }
 
 void DelayLoop::bring_in(Ensemble ensemble) {
+    std::vector<LoopVoice>& before = ensembles_.front().voices;
+    for (Index k = 0; k < std::min(count(before), count(ensemble.voices)); ++k)
+        ensemble.voices[k].take_over(before[k]);
     ensembles_.remove_if([](const Ensemble& old) { return old.level.value() == 0; });
     ensembles_.resize(std::min(ensembles_.size(), most_ensembles - 1));
     for (Ensemble& old : ensembles_)
@@ -125,7 +140,7 @@ void DelayLoop::clear() noexcept {
     mallet_.clear();
     history_.clear();
     pitch_.settle();
-    dc_ = input_peak_ = 0;
+    input_dc_ = output_dc_ = input_peak_ = 0;
     awake_ = false;
 }
 
@@ -165,21 +180,14 @@ void DelayLoop::excite(Chunk& signal, Index samples, double pass_samples, double
             read_back([&](Index k) { return history_.at(0, k)[n]; }, position_.value(n) * pass_samples, 0);
         signal(n) -= comb_.value(n) * (signal(n) + left * echo) / 2;
     }
-    const double follow = two_pi * dc_corner * std::min(freq_hz / rate_hz_, highest_loop_pitch);
-    const double keep = 1 - follow;
-    double dc = dc_;
-    for (Index n = 0; n < samples && plain; ++n) {
-        const double sample = signal(n);
-        signal(n) -= dc;
-        dc = dc * keep + sample * follow;
-    }
-    dc_ = dc;
+    if (plain)
+        remove_dc(signal, samples, freq_hz / rate_hz_, input_dc_);
 }
 
 void DelayLoop::process_chunk(Index samples) noexcept {
     mallet_.play(in_, samples);
     const bool fed = !is_silent(in_.data(), samples);
-    const bool driven = fed || quiet_samples_ < history_.reach() || dc_ != 0;
+    const bool driven = fed || quiet_samples_ < history_.reach() || input_dc_ != 0;
     quiet_samples_ = fed ? 0 : quiet_samples_ + samples;
     if (history_.reach() > 0)
         history_.push(in_, samples);
@@ -206,12 +214,18 @@ void DelayLoop::process_chunk(Index samples) noexcept {
         }
         ensemble.level.advance(samples);
     }
-    if (ensembles_.front().model || std::abs(dc_) < died_away * input_peak_)
-        dc_ = 0;
+    // A loop that is lossless at 0 Hz keeps whatever gets there. A model's loops get nothing there.
+    const bool plain = !ensembles_.front().model;
+    if (plain || output_dc_ != 0)
+        remove_dc(out_, samples, pitch.ratios(0) / rate_hz_, output_dc_);
+    if (!plain || std::abs(input_dc_) < died_away * input_peak_)
+        input_dc_ = 0;
+    if (!ringing && !(std::abs(output_dc_) > died_away * input_peak_))
+        output_dc_ = 0;
     apply_gain(out_.data(), samples);
     for (Ramp* ramp : {&gain_, &position_, &comb_})
         ramp->advance(samples);
-    if (!ringing && !driven && !mallet_.busy())
+    if (!ringing && !driven && output_dc_ == 0 && !mallet_.busy())
         clear();
 }
 

@@ -77,7 +77,8 @@ private:
     Ramp comb_;
     History history_{1};
     Index quiet_samples_ = 0;
-    double dc_ = 0;
+    double input_dc_ = 0;
+    double output_dc_ = 0;
     double input_peak_ = 0;
     Pitch unmoved_;
     Chunks in_ = Chunks::Zero(chunk_samples, 1);

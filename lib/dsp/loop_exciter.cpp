@@ -75,6 +75,15 @@ void LoopExciter::process(Chunk& signal, Index samples, bool driven) noexcept {
     quiet_samples_ = driven ? 0 : quiet_samples_ + samples;
 }
 
+void LoopExciter::take_input_of(const LoopExciter& other) noexcept {
+    if (!other.busy())
+        return;
+    const Index samples = std::min(end_, other.end_);
+    std::copy_n(&other.past_[other.end_ - samples], samples, &past_[end_ - samples]);
+    quiet_samples_ = other.quiet_samples_;
+    length_ = quiet_samples_ + 1; // Busy, so that it is designed next
+}
+
 void LoopExciter::clear() noexcept {
     std::fill(past_.begin(), past_.end(), 0);
     end_ = quiet_samples_ = count(taps_);

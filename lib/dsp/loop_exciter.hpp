@@ -20,6 +20,8 @@ public:
     void process(Chunk& signal, Index samples, bool driven) noexcept;
     bool busy() const noexcept { return quiet_samples_ < length_; }
     void clear() noexcept;
+    /// Goes on with the recent input of another.
+    void take_input_of(const LoopExciter& other) noexcept;
 
 private:
     const Loop* row_;

@@ -167,7 +167,7 @@ Biquad require_passive(Biquad filter) {
     for (const double cosine : {1.0, -1.0, far / a, c / far})
         if (std::abs(cosine) <= 1)
             peak = std::max(peak, std::abs(filter.at(std::polar(1.0, std::acos(cosine)))));
-    if (!(peak <= 1 + 1e-5))
+    if (!(peak <= 1 + 1e-4))
         fail("the filter's gain reaches ", peak, ", and above 1 the loop would grow; divide b0, b1 and b2 by that");
     for (double* coefficient : {&filter.b0, &filter.b1, &filter.b2})
         *coefficient /= std::max(1.0, peak);

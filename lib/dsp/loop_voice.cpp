@@ -24,6 +24,16 @@ void LoopVoice::set_spec(const LoopSpec& spec) noexcept {
     stale_ = true;
 }
 
+void LoopVoice::take_over(LoopVoice& other) noexcept {
+    std::swap(*this, other);
+    std::swap(spec_, other.spec_);
+    std::swap(exciter_, other.exciter_);
+    if (exciter_ && other.exciter_)
+        exciter_->take_input_of(*other.exciter_);
+    exciter_age_samples_ = exciter_pause_samples;
+    stale_ = true;
+}
+
 void LoopVoice::clear() noexcept {
     if (!std::exchange(ringing_, false))
         return;
@@ -143,7 +153,7 @@ void LoopVoice::process(Chunk& signal, Index samples, bool driven, double freq_h
         start(speed);
     if (exciter_) {
         const double angle = two_pi * speed;
-        if (driven && std::abs(exciter_->angle() / angle - 1) > 1e-9 &&
+        if ((driven || exciter_->busy()) && std::abs(exciter_->angle() / angle - 1) > 1e-9 &&
             (!exciter_->busy() || exciter_age_samples_ >= exciter_pause_samples)) {
             exciter_->design(design_loop(spec_, speed * rate_hz_, rate_hz_));
             exciter_age_samples_ = 0;

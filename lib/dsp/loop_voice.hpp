@@ -15,6 +15,9 @@ public:
 
     void set_spec(const LoopSpec& spec) noexcept;
 
+    /// Goes on with what rings in `other`, which is left silent, and glides from there. Both must have the same rate.
+    void take_over(LoopVoice& other) noexcept;
+
     /// Replaces the input in `signal` by the output. The pitch is `freq_hz` times its ratios.
     void process(Chunk& signal, Index samples, bool driven, double freq_hz, const Pitch& pitch,
                  Index ramp_samples) noexcept;

@@ -58,7 +58,8 @@ void ModeBank::load(Model sampled, Index ramp_samples, bool typed) {
     ShapeReader shapes(model.shapes);
     // Modes that cancel would burst out on their way to other places, so they are cross-faded and do not glide. In
     // a dense instrument some cancel by chance, which does no harm.
-    const double excess = cancellation(model);
+    const Cancellation found = cancellation(model);
+    const double excess = std::max(found.at_highest_peak, found.at_largest_gain);
     const bool cancels = excess > (typed ? 10 : 1.7);
     std::vector<Index> source(model.poles.size(), none);
     if (ringing() && ((!cancels && !cancels_) || barely_moved(model_.poles, model.poles)))

@@ -68,7 +68,7 @@ Matrix impulse_response(const Model& model, double rate_hz, Index samples, Index
     return response;
 }
 
-double cancellation(const Model& model) {
+Cancellation cancellation(const Model& model) {
     // Each port gets a weight of its own, so that one sum stands for all pairs.
     const auto mixed = [](const ComplexMatrix& gains) -> ComplexVector {
         return gains * Vector::LinSpaced(gains.cols(), 1, 2.7).cast<Complex>();
@@ -104,7 +104,17 @@ double cancellation(const Model& model) {
         highest_peak = peak_power(k) > peak_power(highest_peak) ? k : highest_peak;
         loudest = std::norm(residues(k)) > std::norm(residues(loudest)) ? k : loudest;
     }
-    return model.modes() > 0 ? std::max(cancelled(highest_peak), cancelled(loudest)) : 1;
+    return model.modes() > 0 ? Cancellation{cancelled(highest_peak), cancelled(loudest)} : Cancellation{};
+}
+
+bool is_rigid(const Model& model) {
+    const auto hides_a_pitch = [&](const Block& block) {
+        const Complex centre = block.a.diagonal().mean();
+        const double width = model.timebase == Timebase::discrete ? 1 - std::abs(centre) : -centre.real();
+        return block.pole.freq_hz == 0 && largest(block.a.diagonal().imag()) > 0.2 * width;
+    };
+    return model.timebase != Timebase::typed && (cancellation(model).at_highest_peak > 10 ||
+                                                 std::any_of(model.blocks.begin(), model.blocks.end(), hides_a_pitch));
 }
 
 } // namespace modal

@@ -16,8 +16,16 @@ inline ComplexMatrix frequency_response(const Model& model, double freq_hz) {
 /// The answer at `rate_hz` to a one-sample impulse at `input`: samples x outputs.
 Matrix impulse_response(const Model& model, double rate_hz, Index samples, Index input = 0);
 
-/// How much larger the strongest mode's own peak is than the whole response there. It is about 1 where the modes stand
-/// alone, and large where they cancel one another or their own conjugates, as in a steep filter.
-double cancellation(const Model& model);
+/// How much larger a mode's own peak is than the whole response there. It is about 1 where the modes stand alone, and
+/// large where they cancel one another or their own conjugates.
+struct Cancellation {
+    double at_highest_peak = 1;
+    double at_largest_gain = 1;
+};
+Cancellation cancellation(const Model& model);
+
+/// Whether it is a steep filter, whose modes cancel by over 20 dB. Moving or dropping any would make it that much
+/// louder.
+bool is_rigid(const Model& model);
 
 } // namespace modal

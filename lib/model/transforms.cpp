@@ -1,5 +1,7 @@
 #include "transforms.hpp"
 
+#include "response.hpp"
+
 #include <algorithm>
 #include <numeric>
 
@@ -9,6 +11,13 @@ namespace {
 void refuse_loops(const Model& model) {
     if (!model.loops.empty())
         fail("a loop's partials cannot be changed one by one; do this before [modal2loop]");
+}
+
+void refuse_rigid(const Model& model) {
+    if (is_rigid(model))
+        fail("this is a steep filter, whose modes cancel one another: changing them one by one would make it far "
+             "louder. ",
+             "Change its design instead");
 }
 
 template <class Change>
@@ -52,6 +61,8 @@ Model keep(const Model& model, const Wanted& wanted) {
     for (Index k = 0; k < count(model.blocks); ++k)
         if (wanted(model.modes() + k, model.blocks[k].pole))
             kept.blocks.push_back(model.blocks[k]);
+    if (kept.modes() < model.modes())
+        refuse_rigid(model);
     return kept;
 }
 
@@ -82,6 +93,9 @@ Vector energies(const Model& model) {
 } // namespace
 
 Model transpose(const Model& model, double semitones) {
+    if (semitones == 0)
+        return model;
+    refuse_rigid(model);
     const double ratio = std::exp2(semitones / 12);
     Model moved = move_poles(model, [&](Pole pole) { return Pole{pole.freq_hz * ratio, pole.decay_per_s}; });
     moved.fundamental_hz *= ratio;
@@ -94,17 +108,20 @@ Model stretch(const Model& model, double exponent) {
     refuse_loops(model);
     if (!(exponent >= 0))
         fail("the exponent must not be negative");
+    if (exponent == 1)
+        return model;
+    refuse_rigid(model);
     const double root_hz = fundamental_hz(model);
     return move_poles(model, [&](Pole pole) {
-        return pole.freq_hz == 0 || exponent == 1
-                   ? pole
-                   : Pole{root_hz * std::pow(pole.freq_hz / root_hz, exponent), pole.decay_per_s};
+        return pole.freq_hz == 0 ? pole : Pole{root_hz * std::pow(pole.freq_hz / root_hz, exponent), pole.decay_per_s};
     });
 }
 
 Model scale_decay(const Model& model, double factor) {
     if (!(factor > 0))
         fail("the factor multiplies every T60, and must be above 0");
+    if (factor != 1)
+        refuse_rigid(model);
     Model damped = move_poles(model, [&](Pole pole) { return Pole{pole.freq_hz, pole.decay_per_s / factor}; });
     for (Loop& loop : damped.loops)
         for (Partial& partial : loop.partials)
@@ -113,6 +130,8 @@ Model scale_decay(const Model& model, double factor) {
 }
 
 Model tilt(const Model& model, double db_per_octave) {
+    if (db_per_octave != 0)
+        refuse_rigid(model);
     const double root_hz = fundamental_hz(model);
     return scale_by_frequency(model, [&](double freq_hz) { return tilt_gain(db_per_octave, freq_hz, root_hz); });
 }
@@ -127,6 +146,7 @@ Model amplify(const Model& model, double gain) {
 Model add_beats(const Model& model, double beat_hz, double t60_ratio, double gain) {
     if (!(t60_ratio > 0))
         fail("the ratio of the T60s must be above 0");
+    refuse_rigid(model);
     Model partners =
         keep(model, [&](Index, const Pole& pole) { return pole.freq_hz > 0 && pole.freq_hz + beat_hz > 0; });
     partners.fir.clear();
@@ -161,7 +181,7 @@ Model keep_strongest(const Model& model, Index modes) {
     std::vector<bool> kept(order.size(), false);
     for (const Index k : order) {
         const Index size = k < model.modes() ? 1 : model.blocks[k - model.modes()].a.rows();
-        kept[k] = size <= modes;
+        kept[k] = size <= modes || (k == order.front() && modes > 0); // A block cannot be halved
         modes -= kept[k] ? size : 0;
     }
     return keep(model, [&](Index k, const Pole&) { return kept[k]; });

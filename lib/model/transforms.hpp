@@ -1,4 +1,5 @@
-// From model to model. Each throws, with the reason, where it cannot do the right thing.
+// From model to model. Each throws, with the reason, where it cannot do the right thing, as with a model that
+// is_rigid().
 #pragma once
 
 #include "model.hpp"

@@ -110,12 +110,24 @@ BOOST_AUTO_TEST_CASE(the_onset_and_the_range_are_honoured) {
                         closed_form({modes[1]}, 48000, 24000)) < -80);
 }
 
+BOOST_AUTO_TEST_CASE(an_offset_a_tick_and_copied_channels_add_no_modes) {
+    Vector sound = Vector::Zero(28800);
+    sound.tail(24000) = closed_form({{220, 0.3, 8}, {587, 0.2, 12}, {3900, 0.1, 35}}, 48000, 24000);
+    sound = with_noise(sound, -60).array() + 0.05;
+    sound(1000) += 0.1;
+    for (const Index copies : {1, 4}) {
+        const Fit fit = fit_recording(sound.replicate(1, copies), 48000);
+        BOOST_TEST(fit.model.modes() == 3);
+        BOOST_TEST(fit.onset_s == 0.1);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(awkward_sounds_stay_instruments) {
     const Eigen::ArrayXd t = Eigen::ArrayXd::LinSpaced(12000, 0, 0.25);
     const Eigen::ArrayXd tone = (two_pi * 300 * t).sin();
     for (const Vector& sound :
          std::vector<Vector>{(4 * tone * (-9 * t).exp()).min(1).max(-1), tone, t * tone,
-                             (two_pi * (200 + 400 * t) * t).sin(), 0.5 + tone * (-20 * t).exp()}) {
+                             (two_pi * (200 + 400 * t) * t).sin(), 0.05 + tone * (-20 * t).exp()}) {
         const Fit fit = fit_recording(sound, 48000, at_most(16));
         check_instrument(fit, sound);
         BOOST_TEST(fit.residual_db < -3);

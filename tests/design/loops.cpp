@@ -112,6 +112,19 @@ BOOST_AUTO_TEST_CASE(the_frequency_signal_retunes_all_loops) {
     BOOST_TEST(measure_partial(sound, 48000, 150, 0.5).level == 0.1, boost::test_tools::tolerance(0.02));
 }
 
+BOOST_AUTO_TEST_CASE(a_ringing_loop_glides_to_a_new_model) {
+    DelayLoop loop;
+    loop.set_model(share(split_into_loops(typed_model(row(100, 10))).loops));
+    Vector sound = impulse(24000);
+    loop.process(sound.data(), nullptr, sound.data(), 4800);
+    loop.set_model(share(split_into_loops(typed_model(row(110, 12))).loops));
+    loop.process(&sound(4800), nullptr, &sound(4800), 19200);
+    const Measured found = measure_partial(sound, 48000, 110, 0.2, 0.15);
+    BOOST_TEST(cents(found.freq_hz, 110) < 1);
+    BOOST_TEST(found.level == 0.1, boost::test_tools::tolerance(0.05));
+    BOOST_TEST(click_height(sound) < 1e-3 * largest(sound));
+}
+
 BOOST_AUTO_TEST_CASE(a_bell_comes_through_unchanged) {
     for (unsigned seed = 0; seed < 10; ++seed) {
         Random random(seed);

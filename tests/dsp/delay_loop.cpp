@@ -207,6 +207,8 @@ BOOST_AUTO_TEST_CASE(nothing_builds_up_at_0_hz_and_the_tail_ends) {
     BOOST_TEST(largest(play(loop, Vector::Ones(48000)).tail(2000)) < 1e-6);
     BOOST_TEST(play(loop, Vector::Zero(72000)).tail(2000).isZero(0));
     BOOST_TEST(!loop.sounding());
+    loop.set_filter({0.5, 0.5, 0, 0, 0}); // Lossless at 0 Hz
+    BOOST_TEST(std::abs(play(loop, Vector::Ones(96000)).tail(48000).mean()) < 1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(filters_that_would_grow_are_refused) {

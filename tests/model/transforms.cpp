@@ -2,6 +2,7 @@
 #include "../support/examples.hpp"
 #include "../support/playing.hpp"
 #include "design/shapes.hpp"
+#include "design/transfer_function.hpp"
 #include "dsp/render.hpp"
 #include "model/response.hpp"
 
@@ -92,6 +93,33 @@ BOOST_AUTO_TEST_CASE(a_morph_is_exact_at_its_ends_and_smooth_between) {
     }
     BOOST_TEST(click_height(sound) < 1e-3 * largest(sound));
     BOOST_TEST(sound.tail(5000).norm() > 0.01 * sound.head(5000).norm());
+}
+
+BOOST_AUTO_TEST_CASE(a_steep_filter_is_not_taken_apart) {
+    std::vector<Complex> poles(16);
+    for (int k = 0; k < 16; ++k)
+        poles[k] = std::polar(6000.0, pi / 2 + pi * (2 * k + 1) / 32);
+    const Model lowpass = diagonalize(TransferFunction::from_roots(Domain::s, {}, poles, std::pow(6000, 16))).model;
+    CHECK_ERROR(transpose(lowpass, 12), "steep filter");
+    CHECK_ERROR(tilt(lowpass, -1), "steep filter");
+    CHECK_ERROR(keep_strongest(lowpass, 3), "steep filter");
+    Bank bank;
+    bank.set_tilt(-3);
+    bank.set_model(share(lowpass));
+    bank.set_decay_factor(2);
+    BOOST_TEST(error_db(play(bank, impulse(1000), 64, Vector::Constant(1000, 12)), heard(lowpass)) < -120);
+}
+
+BOOST_AUTO_TEST_CASE(a_damped_repeated_pair_has_a_pitch_and_counts_as_the_strongest) {
+    const auto doubled = [](double angle) {
+        const Complex pole = std::polar(0.96, angle);
+        return diagonalize(
+                   TransferFunction::from_roots(Domain::z, {}, {pole, pole, std::conj(pole), std::conj(pole)}, 1))
+            .model;
+    };
+    BOOST_TEST(fundamental_hz(transpose(doubled(0.04), 12)) == 0.08 * 48000 / two_pi,
+               boost::test_tools::tolerance(1e-9));
+    BOOST_TEST(pole_count(keep_strongest(doubled(0.5), 1)) == 2);
 }
 
 BOOST_AUTO_TEST_CASE(beats_are_pairs) {

@@ -4,16 +4,34 @@
 
 namespace modal::fit {
 
-Index find_onset(const Matrix& sound) {
-    const Vector height = (sound.rowwise() - sound.colwise().mean().eval()).cwiseAbs().rowwise().maxCoeff();
-    const Vector plain = sound.cwiseAbs().rowwise().maxCoeff();
-    // A sound that is itself lopsided has a mean, but no offset: it starts from 0.
-    const auto first_above = [](const Vector& values) {
-        const double threshold = 0.1 * values.maxCoeff();
-        return std::find_if(values.begin(), values.end(), [&](double value) { return value > threshold; }) -
-               values.begin();
-    };
-    return std::min(sound.rows() - 1, std::max(first_above(height), first_above(plain)));
+Eigen::RowVectorXd find_offset(const Matrix& sound) {
+    const Index quarter = sound.rows() / 4;
+    const Vector window = Vector::LinSpaced(quarter, 0, pi).array().sin().square().square();
+    Eigen::RowVectorXd offset = Eigen::RowVectorXd::Zero(sound.cols());
+    for (Index channel = 0; channel < sound.cols() && quarter >= 16; ++channel) {
+        const double early = window.dot(sound.col(channel).segment(sound.rows() - 2 * quarter, quarter)) / window.sum();
+        const double late = window.dot(sound.col(channel).tail(quarter)) / window.sum();
+        if (std::abs(early - late) < 0.05 * std::abs(late))
+            offset(channel) = (early + late) / 2;
+    }
+    return offset;
+}
+
+Index find_onset(const Matrix& sound, double rate_hz) {
+    const Vector height = sound.cwiseAbs().rowwise().maxCoeff();
+    const Index window = std::clamp<Index>(static_cast<Index>(0.02 * rate_hz), 1, height.size());
+    Vector energy = Vector::Zero(height.size() + 1); // From each sample to the end
+    for (Index n = height.size() - 1; n >= 0; --n)
+        energy(n) = energy(n + 1) + height(n) * height(n);
+    const auto ahead = [&](Index n) { return energy(n) - energy(std::min(n + window, height.size())); };
+    double most = 0;
+    for (Index n = 0; n < height.size(); ++n)
+        most = std::max(most, ahead(n));
+    const double threshold = 0.1 * height.maxCoeff();
+    for (Index n = 0; n < height.size(); ++n)
+        if (height(n) > threshold && ahead(n) > 2e-3 * most)
+            return n;
+    return 0;
 }
 
 Index find_end(const Matrix& sound, Index onset, double rate_hz) {

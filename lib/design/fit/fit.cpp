@@ -71,6 +71,21 @@ std::optional<Poles> estimate(const Sound& sound, Band band, double rate_hz, con
     }
 }
 
+void require_change(const Matrix& sound) {
+    if (largest(sound.rowwise() - sound.row(0)) == 0)
+        fail(sound.isZero(0) ? "the sound is silent" : "the sound is a constant", ", so it has no modes");
+}
+
+void require_sound(const Matrix& sound) {
+    require_ports(1, sound.cols());
+    for (Index n = 0; n < sound.rows(); ++n)
+        if (!(sound.row(n).array().abs() < 1e100).all())
+            fail("sample ", n, " is not finite");
+    if (sound.rows() < least_samples)
+        fail("the sound has ", sound.rows(), " samples; it needs at least ", least_samples);
+    require_change(sound);
+}
+
 /// The onset's threshold is passed a few samples late. Starts the modes as much earlier as they explain the sound.
 Index trace_back(const Matrix& sound, Index start, double tolerance, Index most, Modes& modes) {
     for (const Index earliest = std::max<Index>(0, start - most); start > earliest; --start) {
@@ -153,30 +168,24 @@ void require_fit_length(Index samples, double rate_hz, const FitOptions& options
              " s. Choose a part with 'start' and 'length'");
 }
 
-Fit fit_recording(const Matrix& sound, double rate_hz, const FitOptions& options, Progress progress) {
+Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& options, Progress progress) {
     validate(options);
-    require_fit_length(sound.rows(), rate_hz, options);
-    require_ports(1, sound.cols());
-    for (Index n = 0; n < sound.rows(); ++n)
-        if (!(sound.row(n).array().abs() < 1e100).all())
-            fail("sample ", n, " is not finite");
-    if (sound.rows() < least_samples)
-        fail("the sound has ", sound.rows(), " samples; it needs at least ", least_samples);
+    require_fit_length(recording.rows(), rate_hz, options);
+    require_sound(recording);
+    const Matrix sound = recording.rowwise() - find_offset(recording);
     const auto to_samples = [&](double time_s) {
         return static_cast<Index>(std::min(std::round(time_s * rate_hz), static_cast<double>(sound.rows())));
     };
-    Index start = options.start_s ? to_samples(*options.start_s) : find_onset(sound);
+    Index start = options.start_s ? to_samples(*options.start_s) : find_onset(sound, rate_hz);
     const Index end =
         options.length_s ? std::min(sound.rows(), start + to_samples(*options.length_s))
                          : std::min(sound.rows(), std::max(find_end(sound, start, rate_hz), start + 4 * least_samples));
     const Index length = end - start;
-    const bool short_part = length < least_samples;
-    const Matrix part = short_part ? sound : sound.middleRows(start, length);
-    const double peak = largest(part);
-    if (largest(part.rowwise() - part.row(0)) == 0)
-        fail(peak == 0 ? "the sound is silent" : "the sound is a constant", ", so it has no modes");
-    if (short_part)
+    if (length < least_samples)
         fail("only ", length, " samples follow the start; it needs at least ", least_samples);
+    const Matrix part = sound.middleRows(start, length);
+    require_change(part);
+    const double peak = largest(part);
     const Band band{two_pi * options.low_hz / rate_hz, two_pi * options.high_hz / rate_hz};
     if (band.low >= pi)
         fail("the range starts above Nyquist, which is ", rate_hz / 2, " Hz");
@@ -206,7 +215,7 @@ Fit fit_recording(const Matrix& sound, double rate_hz, const FitOptions& options
         fit.model = to_model(solution, rate_hz, peak);
         fit.model = select_modes(fit.model, order_by_frequency(fit.model));
     }
-    const Sound fitted(sound.middleRows(start, end - start) / peak, 0);
+    const Sound fitted(recording.middleRows(start, end - start) / peak, 0);
     const Matrix remainder = fitted.remainder(solution);
     fit.residual_db = to_db(std::sqrt(remainder.squaredNorm() / fitted.energy()));
     fit.remainder = peak * remainder;

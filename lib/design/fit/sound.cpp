@@ -205,7 +205,9 @@ Vector Sound::chance(const Poles& poles) const {
     const Vector window = hann_window(std::min<Index>(samples_.rows() / 3 + 1, 16384));
     const Index size = power_of_two_above(window.size());
     const Vector power = power_spectrum(samples_.rows() - window.size(), window, size) / window.squaredNorm();
-    const auto channels = static_cast<double>(samples_.cols());
+    // Channels that are copies of one another, or silent, count once.
+    const Matrix together = samples_.bottomRows(window.size()).transpose() * samples_.bottomRows(window.size());
+    const double channels = std::max(1.0, std::pow(together.trace(), 2) / (together.squaredNorm() + 1e-300));
     // The best of so many tries of a chi-squared variable, with a margin for the median's own error.
     const double factor =
         (2.5 * std::log(static_cast<double>(samples_.rows())) + 14 + 5 * (channels - 1)) / (channels - 0.31);
