@@ -1,6 +1,6 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
+find_path(JSON_INCLUDE_DIR nlohmann/json.hpp REQUIRED)
 # Debian's CMake package for xsimd asks for xtl, which is not needed.
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 find_package(Threads REQUIRED)
@@ -31,16 +31,18 @@ set_property(SOURCE ${audio_path} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Rel
 add_library(modal SHARED ${sources} ${kernels})
 add_library(modal::modal ALIAS modal)
 target_include_directories(modal PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:include>)
-target_include_directories(modal SYSTEM PRIVATE ${MATIO_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR})
+target_include_directories(modal SYSTEM PRIVATE ${MATIO_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR} ${JSON_INCLUDE_DIR})
 # One alignment for Eigen's memory, whatever instruction set a user of the library compiles for.
 target_compile_definitions(modal PUBLIC EIGEN_MAX_ALIGN_BYTES=64 PRIVATE ${architecture})
 target_compile_features(modal PUBLIC cxx_std_17)
 target_link_libraries(modal PUBLIC Eigen3::Eigen
-    PRIVATE Boost::headers nlohmann_json::nlohmann_json Threads::Threads ${CMAKE_DL_LIBS})
+    PRIVATE Boost::headers Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(modal PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${MODAL_FOLDER} RUNTIME_OUTPUT_DIRECTORY ${MODAL_FOLDER})
 if(NOT APPLE AND NOT WIN32)
     # Pd loads with RTLD_GLOBAL, where our copies of Eigen's functions would meet other libraries'.
     target_link_options(modal PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-z,nodelete)
+elseif(MINGW)
+    target_link_options(modal PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 endif()
 
 install(TARGETS modal EXPORT modal-targets LIBRARY DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd

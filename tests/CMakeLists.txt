@@ -1,11 +1,11 @@
 find_package(Boost 1.74 REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
 set(MODAL_TEST_DATA "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH
     "Published models and recordings; the tests that need them are skipped without")
 
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} model/*.cpp design/*.cpp dsp/*.cpp io/*.cpp)
 add_executable(library_tests support/main.cpp support/support.cpp ${suites})
-target_link_libraries(library_tests PRIVATE modal Boost::headers nlohmann_json::nlohmann_json)
+target_link_libraries(library_tests PRIVATE modal Boost::headers)
+target_include_directories(library_tests SYSTEM PRIVATE ${JSON_INCLUDE_DIR})
 target_compile_definitions(library_tests PRIVATE
     MODAL_TEST_DATA="${MODAL_TEST_DATA}" MODAL_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
 target_compile_options(library_tests PRIVATE $<$<CONFIG:Release>:-O1>) # They take longer to compile than to run

@@ -68,33 +68,33 @@ Model read_model(const std::string& path, const std::vector<std::string>& column
     return in_context(path, [&] { return parse_model(read_file(path), columns); });
 }
 
-std::string write_model(const std::string& path, const Model& whole, double rate_hz) {
+std::string write_model(const std::string& path, const Model& model, double rate_hz) {
     return in_context(path, [&]() -> std::string {
         const std::string ending = lower_case(path.substr(std::min(path.size(), path.rfind('.'))));
         if (ending == ".json") {
-            write_file(path, native_text(whole));
+            write_file(path, native_text(model));
             return "";
         }
-        const Model model = with_loops_as_modes(whole);
+        const Model plain = with_loops_as_modes(model);
         if (ending == ".csv") {
-            write_file(path, mode_table_text(model, rate_hz));
-            return left_out(model, {});
+            write_file(path, mode_table_text(plain, rate_hz));
+            return left_out(plain, {});
         }
         if (ending == ".dsp") {
-            write_file(path, faust_text(model, rate_hz));
-            return left_out(model, {true, true, false});
+            write_file(path, faust_text(plain, rate_hz));
+            return left_out(plain, {true, true, false});
         }
         if (ending == ".scd") {
-            write_file(path, supercollider_text(model, rate_hz));
-            return left_out(model, {});
+            write_file(path, supercollider_text(plain, rate_hz));
+            return left_out(plain, {});
         }
         if (ending != ".mat")
             fail("the ending must be .json, .csv, .dsp, .scd or .mat");
-        write_state_space(path, model, rate_hz);
-        const std::string lost = left_out(model, {true, true, true});
-        const double own_hz = model.timebase == Timebase::discrete ? model.rate_hz : rate_hz;
-        const bool aliased = model.timebase != Timebase::continuous &&
-                             std::any_of(model.poles.begin(), model.poles.end(),
+        write_state_space(path, plain, rate_hz);
+        const std::string lost = left_out(plain, {true, true, true});
+        const double own_hz = plain.timebase == Timebase::discrete ? plain.rate_hz : rate_hz;
+        const bool aliased = plain.timebase != Timebase::continuous &&
+                             std::any_of(plain.poles.begin(), plain.poles.end(),
                                          [&](const Pole& pole) { return !is_in_band(pole.freq_hz, own_hz); });
         return aliased ? words(lost, lost.empty() ? "" : ", ", "the modes above Nyquist") : lost;
     });

@@ -90,13 +90,14 @@ template <class S, int Inputs, int Outputs>
 void grid_step_for(const LaneState state, const GridStep step) {
     const Index inputs = Inputs < 0 ? state.inputs : Inputs;
     const Index outputs = Outputs < 0 ? state.outputs : Outputs;
+    const Index ports = inputs > outputs ? inputs : outputs;
     for (const GridGroup* group = step.groups; group != step.groups + step.group_count; ++group) {
         const auto at = [&](const double* column) { return Wide<S>::load(column + group->lane, state.stride); };
         const float* const weights = step.weights + group->weights;
         const Wide<S> half_step = at(step.half_step);
         const Wide<S> middle = at(state.x) * half_step;
         Wide<S> driven = middle;
-        for (Index port = 0; port < inputs || port < outputs; ++port) {
+        for (Index port = 0; port < ports; ++port) {
             const Index first = 2 * (port * grid::rows + group->first_row);
             if (port >= outputs) {
                 const auto gathered =
