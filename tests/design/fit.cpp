@@ -122,6 +122,11 @@ BOOST_AUTO_TEST_CASE(an_offset_a_tick_and_copied_channels_add_no_modes) {
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_faint_rumble_is_not_the_fundamental) {
+    const Fit fit = fit_recording(closed_form({{47, 0.002, 8}, {300, 0.2, 8}, {800, 0.5, 8}}, 48000, 24000), 48000);
+    BOOST_TEST(cents(fundamental_hz(fit.model), 300) < 0.01);
+}
+
 BOOST_AUTO_TEST_CASE(awkward_sounds_stay_instruments) {
     const Eigen::ArrayXd t = Eigen::ArrayXd::LinSpaced(12000, 0, 0.25);
     const Eigen::ArrayXd tone = (two_pi * 300 * t).sin();

@@ -59,7 +59,7 @@ def run_pd(arguments, rate=48000, env=None, **options):
     """Returns what Pd wrote to its console."""
     done = subprocess.run(pd_command(arguments, rate, **options), capture_output=True, text=True, errors="replace",
                           timeout=900, env={**os.environ, **(env or {})}, check=False)
-    if done.returncode != 0:
+    if done.returncode != 0 or re.search("ERROR: AddressSanitizer|WARNING: ThreadSanitizer|runtime error:", done.stderr):
         raise AssertionError(f"Pd ended with {done.returncode}:\n{done.stderr[-6000:]}")
     return done.stderr
 

@@ -30,6 +30,21 @@ Model to_model(const Modes& modes, double unit, double scale) {
     return model;
 }
 
+/// By rising frequency. The lowest mode is often a faint rumble, so the lowest strong one is named as the fundamental.
+Model to_instrument(const Modes& modes, double unit, double scale) {
+    Model model = to_model(modes, unit, scale);
+    model = select_modes(model, order_by_frequency(model));
+    Vector energies = model.output_gains.rowwise().squaredNorm();
+    for (Index k = 0; k < model.modes(); ++k) // A mode that dies within a few cycles has no pitch
+        energies(k) *= model.poles[k].freq_hz > model.poles[k].decay_per_s ? 1 / model.poles[k].decay_per_s : 0;
+    const double least = 0.003 * largest(energies);
+    const Index first = std::find_if(energies.begin(), energies.end(), [&](double energy) { return energy > least; }) -
+                        energies.begin();
+    if (first > 0 && first < model.modes())
+        model.fundamental_hz = model.poles[first].freq_hz;
+    return model;
+}
+
 void require_modes(const Modes& modes) {
     if (modes.poles.empty())
         fail("no resonance stands out of the noise; check the range, and that the sound rings");
@@ -212,8 +227,7 @@ Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& opt
                 std::min(0.02, 1e-4 + 5 * std::sqrt(solution.residual / static_cast<double>(part.size())));
             start = trace_back(sound / peak, start, tolerance, to_samples(0.005), solution);
         }
-        fit.model = to_model(solution, rate_hz, peak);
-        fit.model = select_modes(fit.model, order_by_frequency(fit.model));
+        fit.model = to_instrument(solution, rate_hz, peak);
     }
     const Sound fitted(recording.middleRows(start, end - start) / peak, 0);
     const Matrix remainder = fitted.remainder(solution);
@@ -245,8 +259,7 @@ Fit fit_response(const MeasuredResponse& response, const FitOptions& options, Pr
         solution = search(target, {two_pi * options.low_hz, two_pi * options.high_hz},
                           std::min(options.most_modes, count(points) / 3), std::nullopt, progress);
         require_modes(solution);
-        fit.model = to_model(solution, 1, peak);
-        fit.model = select_modes(fit.model, order_by_frequency(fit.model));
+        fit.model = to_instrument(solution, 1, peak);
     }
     const ComplexVector remainder = values - target.response(solution);
     const double constant = remainder.real().mean();
