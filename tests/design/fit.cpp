@@ -142,6 +142,7 @@ BOOST_AUTO_TEST_CASE(awkward_sounds_stay_instruments) {
 BOOST_AUTO_TEST_CASE(hundreds_of_modes_are_fitted_in_bands) {
     Random random(3);
     std::vector<TypedMode> modes;
+    modes.reserve(220);
     for (int k = 0; k < 220; ++k)
         modes.push_back({100 + 70 * k + random.uniform(0, 30), random.uniform(0.2, 1), random.uniform(10, 40),
                          random.uniform(-3, 3)});

@@ -13,7 +13,7 @@ StateSpace siso(Domain domain, Matrix a, const Vector& b, const Vector& c) {
     return {domain, std::move(a), b, c.transpose(), {}, {}};
 }
 
-StateSpace transformed(StateSpace system, Random& random) {
+StateSpace transformed(const StateSpace& system, Random& random) {
     const Matrix t =
         random.noise(system.a.rows(), system.a.rows()) + 2 * Matrix::Identity(system.a.rows(), system.a.rows());
     return {system.domain, solve(t, Matrix(system.a * t)), solve(t, system.b), system.c * t, system.d, {}};

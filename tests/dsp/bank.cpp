@@ -147,6 +147,7 @@ BOOST_AUTO_TEST_CASE(no_change_of_filter_bursts) {
         add({std::polar(0.99, angle), std::polar(0.99, angle * 1.01)});
         for (const int order : {4, 8, 16}) {
             std::vector<Complex> butterworth;
+            butterworth.reserve(order / 2);
             for (int k = 0; k < order / 2; ++k)
                 butterworth.push_back(std::exp(std::polar(angle, pi / 2 + pi * (2 * k + 1) / (2 * order))));
             add(butterworth);

@@ -35,8 +35,8 @@ BOOST_AUTO_TEST_CASE(one_matrix_reads_alike_in_every_format) {
           "#matrix 2 3;\n1 -2.5 0;\n4 0 6;\n", "matrix 2 3 1 -2.5 0 4 0 6",
           "%%MatrixMarket matrix array real general\n% a remark\n2 3\n1\n4\n-2.5\n0\n0\n6\n",
           "%%MatrixMarket matrix coordinate real general\n2 3 4\n1 1 1\n2 1 4\n1 2 -2.5\n2 3 6\n",
-          "# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 1\n# name: A\n# type: scalar\n9\n"
-          "# name: A\n# type: matrix\n# rows: 2\n# columns: 3\n 1 -2.5 0\n 4 0 6\n",
+          ("# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 1\n# name: A\n# type: scalar\n9\n"
+           "# name: A\n# type: matrix\n# rows: 2\n# columns: 3\n 1 -2.5 0\n 4 0 6\n"),
           "# name: A\n# type: sparse matrix\n# nnz: 4\n# rows: 2\n# columns: 3\n1 1 1\n2 1 4\n1 2 -2.5\n2 3 6\n",
           "# name: A\n# type: float matrix\n# ndims: 2\n 2 3\n 1\n 4\n -2.5\n 0\n 0\n 6\n"})
         BOOST_TEST(error_db(parse_matrix(text, "A"), Matrix{{1, -2.5, 0}, {4, 0, 6}}) == -400, text);

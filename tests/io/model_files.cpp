@@ -63,8 +63,7 @@ BOOST_AUTO_TEST_CASE(tables_read_alike_however_they_were_saved) {
              "#,Decay Time [s],Gain,f (kHz)\n1,2,0.5,0.44\n2,0.25,0.1,1.2345\n",
              "# freq gain t60_s\n4.4e2 5D-1  +2\n# a remark\n\t1234.5 .1 0.25 # the second\n",
              "Frequency (Hz)  Gain  T60 (s)\n440 0,5 2\n1234,5 0,1 0,25\n",
-             "Frequency\tLevel\tT60\nHz\tdB\ts\n440\t\xE2\x88\x92"
-             "6.020599913279624\t2\n1234.5\t-20\t0.25\n",
+             "Frequency\tLevel\tT60\nHz\tdB\ts\n440\t\u22126.020599913279624\t2\n1234.5\t-20\t0.25\n",
              "freq,gain,decayRate\n440,0.5,3.4538776394910684\n1234.5,0.1,27.631021115928547\n",
              "name,freq,gain,t60_s\n\x93\x8C,440,0.5,2\nb,1234.5,0.1,0.25\nTotal,1674.5,0.6,2.25\n",
              "freq|gain|bandwidth\n440|0.5|1.0994033983191416\n1234.5|0.1|8.795227186553133\n",
