@@ -13,11 +13,19 @@ constexpr std::size_t most_ensembles = 4;
 /// A one-pole highpass, whose state is `dc`.
 void remove_dc(Chunk& signal, Index samples, double cycles_per_sample, double& dc) {
     const double follow = two_pi * dc_corner * std::min(cycles_per_sample, highest_loop_pitch);
+    const double keep = 1 - follow;
     double level = dc;
-    for (Index n = 0; n < samples; ++n) {
-        const double sample = signal(n);
+    Index n = 0;
+    for (; n + 1 < samples; n += 2) { // In pairs, which halves the wait for the state
+        const double first = signal(n) * follow;
+        const double second = signal(n + 1) * follow;
         signal(n) -= level;
-        level = level * (1 - follow) + sample * follow;
+        signal(n + 1) -= level * keep + first;
+        level = level * (keep * keep) + (first * keep + second);
+    }
+    if (n < samples) {
+        signal(n) -= level;
+        level += signal(n) * follow;
     }
     dc = level;
 }
