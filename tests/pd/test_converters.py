@@ -86,7 +86,7 @@ class StateSpaces(unittest.TestCase):
 
     def test_errors_leave_the_old_model(self):
         good = "A 1 1 0.5, B 1 1 1, C 1 1 1, bang, "
-        for message, cause in {"A 2 2 1 2 3": "needs 4 values", "B 2 1 1 1, bang": "B is 2 x 1", "A 1 1 1e50": "finite",
+        for message, cause in {"A 2 2 1 2 3": "needs 4 values", "B 2 1 1 1, bang": "B is 2 x 1", "A 1 1 1e999": "finite",
                                "A 1 1 -2, bang": "domain s", "A 6000 6000": "5000", "read half.json": "variable C",
                                "read cut.json": "cut off", "method best": "zoh", "rate 0": "sample rate"}.items():
             sound, patch = response("ss2modal -sync", good + message, samples=3, errors=True,

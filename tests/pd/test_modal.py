@@ -127,7 +127,7 @@ class OnStage(unittest.TestCase):
         self.assertLess(error_db(patch.run(4800)[0], closed_form(modes, 48000, 4800)), -120)
 
     def test_bad_input_is_named_and_the_old_model_plays_on(self):
-        cases = {"modes 440 1": "three", "modes 440 1 0": "above 0", "modes 1e50 1 100": "finite", "modes 440 loud 1": "loud",
+        cases = {"modes 440 1": "three", "modes 440 1 0": "above 0", "modes 1e999 1 100": "finite", "modes 440 loud 1": "loud",
                  "resonances 440 1 -3": "unstable", "mode 9 1 1 1": "no mode 9", "model nobody": "nobody", "decay 0": "above 0",
                  "read missing.csv": "missing.csv", "read cut.csv": "line 3", "strike 1 4": "no input 4", "position 2": "0 to 1",
                  "ramp -1": "ramp", "hardness 7": "0 to 1", "nonsense": "no such message"}
