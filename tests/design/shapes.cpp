@@ -62,19 +62,21 @@ BOOST_AUTO_TEST_CASE(a_plate_of_20000_misses_no_mode) {
 }
 
 BOOST_AUTO_TEST_CASE(a_large_membrane_matches_boosts_bessel_functions) {
+    // In 64-bit ARM's long double, Boost 1.74 misses zeros of J_0.
+    const boost::math::policies::policy<boost::math::policies::promote_double<false>> in_double;
     const Model model = body(Body::membrane, 3000);
     std::vector<double> zeros;
     for (int order = 0; order < 115; ++order)
         for (int k = 1; k == 1 || zeros.back() < 115; ++k)
             zeros.insert(zeros.end(), order == 0 ? 1 : 2,
-                         boost::math::cyl_bessel_j_zero(static_cast<double>(order), k));
+                         boost::math::cyl_bessel_j_zero(static_cast<double>(order), k, in_double));
     std::sort(zeros.begin(), zeros.end());
     for (Index k = 0; k < 3000; k += 7) {
         BOOST_TEST(cents(model.poles[k].freq_hz, 100 * zeros[k] / zeros[0]) < 1e-4);
         const Shape& shape = model.shapes[k];
         if (shape.kind == ShapeKind::round_cosine)
-            BOOST_TEST(std::abs(shape_at(model, k, {0.83, 0}) - boost::math::cyl_bessel_j(shape.m, 0.83 * zeros[k])) <
-                       1e-7);
+            BOOST_TEST(std::abs(shape_at(model, k, {0.83, 0}) -
+                                boost::math::cyl_bessel_j(shape.m, 0.83 * zeros[k], in_double)) < 1e-7);
     }
     BOOST_TEST(body(Body::membrane, limits::modes).modes() == limits::modes);
 }
