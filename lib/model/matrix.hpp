@@ -4,6 +4,8 @@
 
 #include <Eigen/Core>
 
+static_assert(EIGEN_MAX_ALIGN_BYTES == 64, "compile with -DEIGEN_MAX_ALIGN_BYTES=64, as the library is");
+
 namespace modal {
 
 using Matrix = Eigen::MatrixXd;
