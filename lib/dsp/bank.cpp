@@ -105,8 +105,8 @@ void Bank::set_model(ModelPtr model) {
         throw;
     }
     // The controls let go of a rigid model at once, and take hold of the next only when it has faded out.
+    rigid_fade_samples_ = rigid_ || rigid_fade_samples_ > 0 ? ramp_samples() : 0;
     rigid_ = rigid;
-    rigid_samples_ = rigid ? 1 : rigid_samples_ > 0 ? ramp_samples() : 0;
     model_ = std::move(model);
     retune();
 }
@@ -157,7 +157,7 @@ void Bank::settle() noexcept {
     branch_.settle();
     pitch_.settle();
     damping_.finish();
-    rigid_samples_ = rigid_ ? 1 : 0;
+    rigid_fade_samples_ = 0;
     gain_.finish();
 }
 
@@ -182,9 +182,10 @@ void Bank::clear() noexcept {
 }
 
 void Bank::process_chunk(Index samples, double peak, const Pitch& wanted_pitch) noexcept {
-    const Pitch& pitch = rigid_samples_ > 0 ? own_pitch_ : wanted_pitch;
-    const Ramp damping = rigid_samples_ > 0 ? Ramp(1) : damping_;
-    rigid_samples_ -= rigid_ ? 0 : std::min(samples, rigid_samples_);
+    const bool untouched = rigid_ || rigid_fade_samples_ > 0;
+    const Pitch& pitch = untouched ? own_pitch_ : wanted_pitch;
+    const Ramp damping = untouched ? Ramp(1) : damping_;
+    rigid_fade_samples_ -= std::min(samples, rigid_fade_samples_);
     if (mallet_.busy()) {
         mallet_.play(in_, samples);
         peak = largest(in_.topRows(samples));

@@ -64,16 +64,16 @@ private:
     History history_;
     PitchFollower pitch_;
     Ramp damping_{1};
-    double tilt_db_per_octave_ = 0;
+    double tilt_db_per_octave_ = 0; ///< As asked for; the ports have what applies
     bool rigid_ = false;
-    Index rigid_samples_ = 0; ///< Above 0 while a rigid model is heard
+    Index rigid_fade_samples_ = 0; ///< How much longer a rigid model that was replaced is heard
     Pitch own_pitch_;
     double wanted_hz_ = 0;
     double model_hz_ = 0;
     double strike_height_ = 1;
     Index delay_samples_ = 0;
     Index memory_samples_ = 0; ///< How far back the FIR branch and the delay look
-    Index quiet_samples_ = 0;
+    Ticks quiet_samples_ = 0;
     Chunks in_;
     Chunks out_;
     Chunk semitones_ = Chunk::Zero();

@@ -76,7 +76,7 @@ private:
     Ramp position_{0.5};
     Ramp comb_;
     History history_{1};
-    Index quiet_samples_ = 0;
+    Ticks quiet_samples_ = 0;
     double input_dc_ = 0;
     double output_dc_ = 0;
     double input_peak_ = 0;

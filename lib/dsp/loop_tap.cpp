@@ -22,13 +22,13 @@ LoopTap::LoopTap(const LoopFilter& design, bool gliding) noexcept
         loss_[k] = damped(design.loss[k], radius_);
 }
 
-void LoopTap::warm_up(const Ring& line, Index now, double growth) noexcept {
+void LoopTap::warm_up(const Ring& line, Ticks now, double growth) noexcept {
     const Index kept = line.size() - 8 - std::max(whole_samples_, static_cast<Index>(2 * pass_samples_));
     for (Index age = std::min(memory_samples_, kept); age > 0; --age)
         tick(line, now - age, std::min(pass_samples_ - growth * static_cast<double>(age), 2 * pass_samples_));
 }
 
-void LoopTap::run(Ring& line, Index now, double* signal, Index samples) noexcept {
+void LoopTap::run(Ring& line, Ticks now, double* signal, Index samples) noexcept {
     // Copies, which the compiler can keep in registers.
     const Biquad fraction = fraction_;
     BiquadState state = fraction_state_;

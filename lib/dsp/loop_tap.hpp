@@ -39,8 +39,8 @@ public:
         samples_.assign(size, 0);
         mask_ = size - 1;
     }
-    double& operator[](Index time) noexcept { return samples_[time & mask_]; }
-    double operator[](Index time) const noexcept { return samples_[time & mask_]; }
+    double& operator[](Ticks time) noexcept { return samples_[static_cast<Index>(time & mask_)]; }
+    double operator[](Ticks time) const noexcept { return samples_[static_cast<Index>(time & mask_)]; }
     Index size() const noexcept { return mask_ + 1; }
     void clear() noexcept { std::fill(samples_.begin(), samples_.end(), 0); }
 
@@ -59,10 +59,10 @@ public:
 
     /// Brings the filters to where they would be if they had always run. `now` is the next sample's time, and a pass
     /// has been getting longer by `growth` samples a sample.
-    void warm_up(const Ring& line, Index now, double growth) noexcept;
+    void warm_up(const Ring& line, Ticks now, double growth) noexcept;
 
     /// What comes back at time `now`.
-    double tick(const Ring& line, Index now, double pass_samples) noexcept {
+    double tick(const Ring& line, Ticks now, double pass_samples) noexcept {
         if (!gliding_)
             return filter(fraction_state_.tick(fraction_, line[now - whole_samples_]));
         const double delay = std::max(1.0, pass_samples - filter_samples_);
@@ -70,12 +70,11 @@ public:
     }
 
     /// Runs the whole loop at rest: adds what comes back to `signal`, and writes that to the line.
-    void run(Ring& line, Index now, double* signal, Index samples) noexcept;
+    void run(Ring& line, Ticks now, double* signal, Index samples) noexcept;
 
     bool gliding() const noexcept { return gliding_; }
-    /// The length of a pass that it was designed for, and how much of that its filters take.
+    /// The length of a pass that it was designed for.
     double pass_samples() const noexcept { return pass_samples_; }
-    double filter_samples() const noexcept { return filter_samples_; }
 
 private:
     double filter(double x) noexcept {
@@ -91,7 +90,7 @@ private:
 
     bool gliding_ = false;
     double pass_samples_ = 1;
-    double filter_samples_ = 0;
+    double filter_samples_ = 0; ///< How much of a pass the filters take
     Index whole_samples_ = 1;
     Index memory_samples_ = 0;
     double glide_gain_ = 0;

@@ -70,7 +70,7 @@ void LoopVoice::advance_tape(double speed) noexcept {
     speed_ = speed;
     for (std::size_t half = 0; half < 2; ++half) {
         const double then = phase - (half == 1 ? 0.5 : 1);
-        Index& head = heads_[half];
+        Ticks& head = heads_[half];
         while (cycles_[head + 1] <= then)
             ++head;
         passes_[half] = static_cast<double>(now_ - head) - (then - cycles_[head]) / (cycles_[head + 1] - cycles_[head]);
@@ -81,7 +81,7 @@ void LoopVoice::change_tap(double speed, bool gliding, Index fade_samples) noexc
     old_tap_ = tap_;
     old_odd_ = std::exchange(odd_, spec_.odd);
     tap_ = LoopTap(design_loop(spec_, speed * rate_hz_, rate_hz_), gliding);
-    const Index head = heads_[odd_ ? 1 : 0];
+    const Ticks head = heads_[odd_ ? 1 : 0];
     tap_.warm_up(line_, now_, gliding ? 1 - speed_ / (cycles_[head + 1] - cycles_[head]) : 0);
     fade_ = Ramp(0);
     fade_.go_to(1, fade_samples);

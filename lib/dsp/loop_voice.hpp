@@ -42,12 +42,12 @@ private:
     LoopSpec spec_;
     double rate_hz_;
     std::optional<LoopExciter> exciter_;
-    Index exciter_age_samples_ = 0;
+    Ticks exciter_age_samples_ = 0;
     bool stale_ = true; ///< The spec has changed since the tap was designed
     bool ringing_ = false;
 
     Ring line_;
-    Index now_ = 0;
+    Ticks now_ = 0;
     LoopTap tap_;
     LoopTap old_tap_;
     Ramp fade_{1};
@@ -56,9 +56,9 @@ private:
 
     double speed_ = 0; ///< Cycles a sample
     bool on_tape_ = false;
-    Index steady_samples_ = 0;
+    Ticks steady_samples_ = 0;
     Ring cycles_;                  ///< The fundamental's phase at each time, while on tape
-    std::array<Index, 2> heads_{}; ///< The last times that are a whole and a half cycle ago
+    std::array<Ticks, 2> heads_{}; ///< The last times that are a whole and a half cycle ago
     std::array<double, 2> passes_{};
 
     /// Mean squares over windows of a few passes.

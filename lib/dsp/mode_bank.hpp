@@ -77,14 +77,14 @@ private:
     Index audible_ = 0; ///< Lanes under Nyquist
     Index live_ = 0;    ///< Lanes past this are at rest
     Index glide_samples_ = 0;
-    Index retiring_samples_ = 0;
+    Ticks retiring_samples_ = 0;
     bool stale_in_ = false;
     bool stale_out_ = false;
     bool settled_ = true; ///< Nothing has been played since settle()
     double input_peak_ = 0;
     double ratio_ = 1;
     Index unchecked_samples_ = 0;
-    Index samples_since_refresh_ = 0;
+    Ticks samples_since_refresh_ = 0;
 
     LaneValues poles_;
     Tuning poles_tuning_;

@@ -95,7 +95,7 @@ void ModeBank::load(Model sampled, Index ramp_samples, bool typed) {
     cancels_ = cancels;
     // Converted models are checked against other tools, and when small they cost little either way.
     in_double_ = excess > 10 || (!typed && model_.modes() <= 64);
-    retiring_samples_ = 10 * ramp_samples;
+    retiring_samples_ = Ticks{10} * ramp_samples;
     for (Index k = 0; k < model_.modes(); ++k) {
         lanes_.angle[k] = lanes_.target_angle[k] = two_pi * (model_.poles[k].freq_hz / model_.rate_hz);
         lanes_.decay[k] = lanes_.target_decay[k] = model_.poles[k].decay_per_s / model_.rate_hz;

@@ -41,7 +41,7 @@ private:
     Ramp lag_; ///< What is left of the jumps
     double last_ = 0;
     double steady_semitones_ = 0;
-    Index held_samples_ = 0;
+    Ticks held_samples_ = 0;
     Pitch pitch_;
 };
 

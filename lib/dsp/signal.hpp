@@ -22,6 +22,9 @@ using Buffer = std::vector<T, Eigen::aligned_allocator<T>>;
 using Chunks = Eigen::Matrix<double, chunk_samples, Eigen::Dynamic>;
 using Chunk = Eigen::Matrix<double, chunk_samples, 1>;
 
+/// Counts samples for as long as a sound lasts. An Index of 32 bits would overflow after 12 hours.
+using Ticks = std::int64_t;
+
 /// Ringing this far below what caused it (-200 dB) is over.
 inline constexpr double died_away = 1e-10;
 
@@ -100,6 +103,17 @@ private:
     }
     static void write(Word word) noexcept {
         asm volatile("msr fpcr, %0" : : "r"(word));
+    }
+#elif defined(__arm__) && defined(__ARM_FP)
+    using Word = std::uint32_t;
+    static constexpr Word flush = 1U << 24U;
+    static Word read() noexcept {
+        Word word = 0;
+        asm volatile("vmrs %0, fpscr" : "=r"(word));
+        return word;
+    }
+    static void write(Word word) noexcept {
+        asm volatile("vmsr fpscr, %0" : : "r"(word));
     }
 #else // Elsewhere, ending tails at `died_away` has to do.
     using Word = unsigned;

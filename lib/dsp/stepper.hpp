@@ -107,7 +107,7 @@ private:
     const float* fixed_basis_;
     Tuning tuning_;
     Index end_ = 0;
-    Index steady_chunks_ = 0;
+    Ticks steady_chunks_ = 0;
     bool on_tape_ = false;
     bool backwards_ = false;
     double span_samples_ = 0;
