@@ -71,9 +71,8 @@ private:
             for (Index j = std::max<Index>(0, k - std::max<Index>(reach, 2));
                  j <= std::min(k + std::max<Index>(reach, 2), count(all) - 1); ++j)
                 decays.push_back(poles_[all[j].mode].decay_per_s);
-            std::nth_element(decays.begin(), decays.begin() + count(decays) / 2, decays.end());
             odd_one[member.mode] =
-                !near_in_decay(decays[decays.size() / 2], poles_[member.mode].decay_per_s, reach < 2 ? 0.6 : 0.3);
+                !near_in_decay(median(decays), poles_[member.mode].decay_per_s, reach < 2 ? 0.6 : 0.3);
         }
         drop(row, [&](const Row::Member& member) { return odd_one[member.mode]; });
     }

@@ -9,15 +9,6 @@ namespace {
 
 constexpr Index most_repeats = 16;
 
-using ComplexPolynomial = std::vector<Complex>;
-
-/// Multiplies by (x - root), or by (1 - root / z): the coefficients are the same.
-void add_root(ComplexPolynomial& polynomial, Complex root) {
-    polynomial.emplace_back(0);
-    for (Index k = count(polynomial) - 1; k > 0; --k)
-        polynomial[k] -= root * polynomial[k - 1];
-}
-
 /// Whether the first `size` of `near` are one repeated pole that rounding has split. Rejoining them must change the
 /// denominator by no more than rounding could, and the response by next to nothing.
 bool is_split_pole(const std::vector<Complex>& poles, const std::vector<Index>& near, Index size, Domain domain,
@@ -45,8 +36,7 @@ bool is_split_pole(const std::vector<Complex>& poles, const std::vector<Index>& 
 
 /// The indices of each distinct pole, whose values become equal.
 std::vector<std::vector<Index>> gather_repeats(std::vector<PreciseComplex>& precise, Domain domain, double rounding) {
-    std::vector<Complex> poles(precise.size());
-    std::transform(precise.begin(), precise.end(), poles.begin(), to_double);
+    const std::vector<Complex> poles = to_double(precise);
     std::vector<std::vector<Index>> groups;
     std::vector<bool> taken(poles.size(), false);
     std::vector<Index> near(poles.size());

@@ -39,12 +39,9 @@ bool rejoin(std::vector<Complex>& poles, Index k, Domain domain, double toleranc
         if (std::abs(excess(centre, domain)) > tolerance)
             continue;
         // The polynomial with these roots must be (x - centre)^m to within rounding.
-        std::vector<Complex> polynomial{1};
-        for (Index j = 0; j < m; ++j) {
-            polynomial.emplace_back(0);
-            for (Index i = j + 1; i > 0; --i)
-                polynomial[i] -= polynomial[i - 1] * (poles[near[j]] - centre) / scale;
-        }
+        ComplexPolynomial polynomial{1};
+        for (Index j = 0; j < m; ++j)
+            add_root(polynomial, (poles[near[j]] - centre) / scale);
         if (std::any_of(polynomial.begin() + 1, polynomial.end(),
                         [&](Complex c) { return std::abs(c) > 4 * tolerance / scale; }))
             continue;
@@ -74,6 +71,12 @@ const Complex* stabilise(std::vector<Complex>& poles, Domain domain, double roun
 }
 
 } // namespace
+
+void add_root(ComplexPolynomial& polynomial, Complex root) {
+    polynomial.emplace_back(0);
+    for (Index k = count(polynomial) - 1; k > 0; --k)
+        polynomial[k] -= root * polynomial[k - 1];
+}
 
 void require_stable(std::vector<Complex>& poles, Domain domain, double rounding, double norm,
                     const std::string& remedy) {

@@ -5,6 +5,11 @@
 
 namespace modal {
 
+using ComplexPolynomial = std::vector<Complex>;
+
+/// Multiplies by (x - root), or by (1 - root / z): the coefficients are the same.
+void add_root(ComplexPolynomial& polynomial, Complex root);
+
 /// Moves poles that are unstable only by rounding onto the boundary, where repeated ones meet again, and throws if
 /// any other is unstable. `norm` is the size of the matrix that they came from, or 0. `remedy` ends the error.
 void require_stable(std::vector<Complex>& poles, Domain domain, double rounding, double norm,

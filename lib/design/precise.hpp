@@ -19,6 +19,14 @@ inline Complex to_double(const PreciseComplex& value) {
     return {value.real().convert_to<double>(), value.imag().convert_to<double>()};
 }
 
+inline std::vector<Complex> to_double(const std::vector<PreciseComplex>& values) {
+    std::vector<Complex> rounded;
+    rounded.reserve(values.size());
+    for (const PreciseComplex& value : values)
+        rounded.push_back(to_double(value));
+    return rounded;
+}
+
 inline PreciseComplex to_precise(Complex value) {
     return {value.real(), value.imag()};
 }

@@ -7,12 +7,6 @@
 namespace modal {
 namespace {
 
-std::vector<Complex> rounded(const std::vector<PreciseComplex>& values) {
-    std::vector<Complex> result(values.size());
-    std::transform(values.begin(), values.end(), result.begin(), to_double);
-    return result;
-}
-
 std::vector<Index> mirrors(const std::vector<Complex>& poles) {
     std::vector<Index> mirror;
     for (Index k = 0; k < count(poles); ++k)
@@ -43,7 +37,7 @@ Block make_term(const Rational& rational, const std::vector<PreciseComplex>& pol
 Expansion expand(const Rational& rational, double rounding, const std::string& remedy, Progress progress) {
     const Domain domain = rational.domain();
     std::vector<PreciseComplex> poles = rational.poles(progress.part(0, 0.6));
-    const std::vector<Complex> exact = rounded(poles);
+    const std::vector<Complex> exact = to_double(poles);
     std::vector<Complex> stable = exact;
     require_stable(stable, domain, rounding, 0, remedy);
     Clusters clusters(stable, mirrors(exact));

@@ -3,7 +3,6 @@
 namespace modal {
 namespace {
 
-constexpr double row_angle = two_pi / grid::period;
 /// Nepers a sample. A mode that falls faster leaks through the window's skirts.
 constexpr double most_decay = 0.004;
 /// How far from its own speed the tape may run: a little over a semitone, which the window still covers.
@@ -20,7 +19,7 @@ const float* fixed_basis() {
             for (Index n = 0; n < chunk_samples; ++n) {
                 const double t = static_cast<double>(n) - middle;
                 const Complex wave = std::polar(std::exp(t * t / (2 * grid::variance)),
-                                                static_cast<double>(row - grid::row_of_dc) * row_angle * t);
+                                                static_cast<double>(row - grid::row_of_dc) * grid::row_angle * t);
                 rows[row * basis_row + n] = static_cast<float>(wave.real());
                 rows[row * basis_row + chunk_samples + n] = static_cast<float>(-wave.imag());
             }
@@ -56,7 +55,7 @@ void GridStepper::tune(const Lanes& lanes, Index end, Tuning tuning) noexcept {
     groups_.clear();
     tape_groups_ = 0;
     const auto row_at = [&](Index lane, double offset) {
-        const double place = std::min(lanes.angle[lane] * tuning.ratio, pi) / row_angle;
+        const double place = std::min(lanes.angle[lane] * tuning.ratio, pi) / grid::row_angle;
         return static_cast<int>(place + offset + grid::row_of_dc + 1);
     };
     int weights = 0;

@@ -47,6 +47,7 @@ namespace grid {
 inline constexpr double period = 192;   ///< Rows for each turn of the circle
 inline constexpr double variance = 800; ///< Of the window in time, in samples squared
 inline constexpr double reach = 5.8;    ///< Rows on each side of a mode; its weights beyond are under 1e-6
+inline constexpr double row_angle = 2 * 3.14159265358979323846 / period;
 inline constexpr std::ptrdiff_t row_of_dc = 6;
 inline constexpr std::ptrdiff_t rows = 112;
 } // namespace grid

@@ -32,7 +32,7 @@ std::string sum(const std::vector<std::string>& terms, Index begin, Index end) {
 } // namespace
 
 std::string faust_text(const Model& model, double rate_hz) {
-    const double own_hz = model.timebase == Timebase::discrete ? model.rate_hz : rate_hz;
+    const double own_hz = own_rate_hz(model, rate_hz);
     const Model sampled = at_rate(without_dormant(model), own_hz);
     const auto drive = [&](Index k, bool imaginary) {
         return joined(model.inputs(), " + ", [&](Index i) {

@@ -120,8 +120,7 @@ TransferFunction FilterSetup::filter() const {
         return TransferFunction::from_roots(timing.domain(), roots("zeros"), roots("poles"), values("k", {1})[0]);
     case Form::sections: {
         const std::vector<double>& sos = values_.at("sos");
-        return TransferFunction::from_sections(timing.domain(),
-                                               Eigen::Map<const Matrix>(sos.data(), 6, count(sos) / 6).transpose());
+        return TransferFunction::from_sections(timing.domain(), from_rows(sos, count(sos) / 6, 6));
     }
     default:
         fail("there is no filter yet; send b and a, or zeros and poles, or sos, or read a file");

@@ -36,8 +36,7 @@ std::string left_out(const Model& model, Capacity capacity) {
 
 void write_state_space(const std::string& path, const Model& model, double rate_hz) {
     const StateSpace system = to_state_space(model, rate_hz);
-    const double step_s =
-        system.domain == Domain::s ? 0 : 1 / (model.timebase == Timebase::discrete ? model.rate_hz : rate_hz);
+    const double step_s = system.domain == Domain::s ? 0 : 1 / own_rate_hz(model, rate_hz);
     write_mat_file(
         path,
         {{"A", system.a}, {"B", system.b}, {"C", system.c}, {"D", system.d}, {"Ts", Matrix::Constant(1, 1, step_s)}});
@@ -49,7 +48,7 @@ Model parse_model(std::string_view bytes, const std::vector<std::string>& column
     Model model;
     if (is_mat_file(bytes))
         fail("a MAT-file holds matrices, not modes; read it with [ss2modal] or [pfe]");
-    if (starts_with(bytes, "RIFF") || starts_with(bytes, "FORM"))
+    if (is_sound_file(bytes))
         fail("it is a sound, not a model; load it into an array and use [modalfit]");
     if (starts_with(bytes, "SDIF") && bytes.substr(4, 1) == std::string_view("\0", 1)) {
         model = parse_sdif(bytes);
@@ -92,7 +91,7 @@ std::string write_model(const std::string& path, const Model& model, double rate
             fail("the ending must be .json, .csv, .dsp, .scd or .mat");
         write_state_space(path, plain, rate_hz);
         const std::string lost = left_out(plain, {true, true, true});
-        const double own_hz = plain.timebase == Timebase::discrete ? plain.rate_hz : rate_hz;
+        const double own_hz = own_rate_hz(plain, rate_hz);
         const bool aliased = plain.timebase != Timebase::continuous &&
                              std::any_of(plain.poles.begin(), plain.poles.end(),
                                          [&](const Pole& pole) { return !is_in_band(pole.freq_hz, own_hz); });

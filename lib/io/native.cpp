@@ -100,17 +100,13 @@ void append_row(const Json& row, Index size, std::vector<Complex>& values) {
         values.push_back(to_complex(value));
 }
 
-ComplexMatrix by_rows(const std::vector<Complex>& values, Index rows, Index cols) {
-    return Eigen::Map<const ComplexMatrix>(values.data(), cols, rows).transpose();
-}
-
 ComplexMatrix to_matrix(const Json& rows) {
     if (!rows.is_array() || rows.empty())
         fail("a matrix must be a list of rows");
     std::vector<Complex> values;
     for (const Json& row : rows)
         append_row(row, count(rows[0]), values);
-    return by_rows(values, count(rows), count(rows[0]));
+    return from_rows(values, count(rows), count(rows[0]));
 }
 
 Pole to_pole(const Json& json) {
@@ -181,8 +177,8 @@ Model parse_native(std::string_view text) {
     });
     if (!shaped)
         model.shapes = {};
-    model.input_gains = by_rows(input_gains, model.modes(), inputs);
-    model.output_gains = by_rows(output_gains, model.modes(), outputs);
+    model.input_gains = from_rows(input_gains, model.modes(), inputs);
+    model.output_gains = from_rows(output_gains, model.modes(), outputs);
     for_each(json, "blocks", [&](const Json& block) {
         model.blocks.push_back({to_pole(block), to_matrix(field(block, "a")), to_matrix(field(block, "b")),
                                 to_matrix(field(block, "c")), to_shape(block)});

@@ -6,7 +6,7 @@
 namespace modal {
 
 MeasuredResponse parse_response(std::string_view bytes, const std::vector<std::string>& columns) {
-    if (starts_with(bytes, "RIFF") || starts_with(bytes, "FORM"))
+    if (is_sound_file(bytes))
         fail("it is a sound, not a table; load it into an array with [soundfiler], and send 'fit ARRAY'");
     const Table table(decode_text(bytes), columns, "freq re im", most_response_points);
     const Quantity size = table.first_of({Quantity::re, Quantity::db, Quantity::gain}, "re or db");

@@ -81,6 +81,13 @@ std::string decode_text(std::string_view bytes) {
     return text;
 }
 
+bool is_sound_file(std::string_view bytes) {
+    const auto marks = split("RIFF RIFX RF64 FORM caff .snd fLaC OggS ID3");
+    const std::string_view header = bytes.substr(0, 64);
+    return std::any_of(marks.begin(), marks.end(), [&](std::string_view mark) { return starts_with(header, mark); }) &&
+           header.find('\0') != std::string_view::npos;
+}
+
 std::string_view trim(std::string_view text) {
     const auto first = text.find_first_not_of(" \t\n");
     return first == std::string_view::npos ? std::string_view()

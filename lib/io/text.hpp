@@ -15,6 +15,9 @@ namespace modal {
 /// Throws if the bytes are not text.
 std::string decode_text(std::string_view bytes);
 
+/// Whether it starts as a WAV, AIFF, CAF, NeXT, FLAC, Ogg or tagged MP3 file does, and not as a text with such a title.
+bool is_sound_file(std::string_view bytes);
+
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 bool starts_with(std::string_view text, std::string_view start);

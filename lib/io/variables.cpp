@@ -26,7 +26,7 @@ Matrix parse_iemmatrix(std::string_view text) {
         }
     if (size.size() < 2 || count(values) != size[0] * size[1])
         fail("it has ", values.size(), " values, which is not the size that it claims; is it cut off?");
-    return Eigen::Map<const Matrix>(values.data(), size[1], size[0]).transpose();
+    return from_rows(values, size[0], size[1]);
 }
 
 /// Words above the numbers and before each row are titles and labels.
@@ -69,7 +69,7 @@ Matrix parse_columns(std::string_view text) {
     }
     if (rows == 0)
         fail("no rows of numbers were found in it");
-    return Eigen::Map<const Matrix>(values.data(), cols, rows).transpose();
+    return from_rows(values, rows, cols);
 }
 
 Matrix only(const Variables& variables, const std::string& name) {

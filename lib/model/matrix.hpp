@@ -19,6 +19,13 @@ double largest(const Eigen::MatrixBase<Derived>& values) {
     return values.size() == 0 ? 0.0 : values.cwiseAbs().maxCoeff();
 }
 
+/// The matrix that has `values` row after row.
+template <class Value>
+auto from_rows(const std::vector<Value>& values, Index rows, Index cols) {
+    using Result = Eigen::Matrix<Value, Eigen::Dynamic, Eigen::Dynamic>;
+    return Result(Eigen::Map<const Result>(values.data(), cols, rows).transpose());
+}
+
 // Functions of small upper triangular matrices. All stay exact where eigenvalues repeat.
 
 /// (shift I - t)^-1 right

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstddef>
 #include <limits>
 #include <utility>
+#include <vector>
 
 namespace modal {
 
@@ -53,6 +55,15 @@ inline Complex exp_minus_one(Complex x) noexcept {
     const double half_sine = std::sin(x.imag() / 2);
     return {std::expm1(x.real()) * std::cos(x.imag()) - 2 * half_sine * half_sine,
             std::exp(x.real()) * std::sin(x.imag())};
+}
+
+/// The upper one of two in the middle; 0 if there are none.
+inline double median(std::vector<double> values) {
+    if (values.empty())
+        return 0;
+    const auto middle = values.begin() + count(values) / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
 }
 
 inline double from_db(double db) noexcept {

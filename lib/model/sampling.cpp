@@ -84,7 +84,7 @@ double gain_at_rate(const Model& model, double rate_hz) {
 double strike_height(const Model& model, double rate_hz) {
     if (model.timebase == Timebase::typed)
         return 1;
-    return rate_hz / (model.timebase == Timebase::discrete ? model.rate_hz : reference_rate_hz);
+    return rate_hz / own_rate_hz(model, reference_rate_hz);
 }
 
 Model at_rate(const Model& model, double rate_hz) {

@@ -13,6 +13,11 @@ inline bool is_in_band(double freq_hz, double rate_hz) noexcept {
     return freq_hz <= rate_hz * (0.5 + 1e-13);
 }
 
+/// The rate that a discrete model was made for; any other has none, and gets `rate_hz`.
+inline double own_rate_hz(const Model& model, double rate_hz) noexcept {
+    return model.timebase == Timebase::discrete ? model.rate_hz : rate_hz;
+}
+
 /// What a mode's residue is multiplied by when it is played at this rate.
 double gain_at_rate(const Model& model, double rate_hz);
 

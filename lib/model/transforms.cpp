@@ -16,8 +16,7 @@ void refuse_loops(const Model& model) {
 void refuse_rigid(const Model& model) {
     if (is_rigid(model))
         fail("this is a steep filter, whose modes cancel one another: changing them one by one would make it far "
-             "louder. ",
-             "Change its design instead");
+             "louder. Change its design instead");
 }
 
 template <class Change>

@@ -94,6 +94,16 @@ BOOST_AUTO_TEST_CASE(faulty_tables_say_where_and_why) {
     CHECK_ERROR(read_model("no such file"), "no such file: cannot read");
 }
 
+BOOST_AUTO_TEST_CASE(sounds_are_sent_to_modalfit_but_titles_that_start_like_one_are_titles) {
+    using namespace std::string_literals;
+    for (const std::string& sound : {"RIFF$\0\0\0WAVE"s, "FORM\0\0\0.AIFF"s, "fLaC\0\0\0\""s, "OggS\0\2"s}) {
+        CHECK_ERROR(parse_model(sound), "[modalfit]");
+        CHECK_ERROR(parse_response(sound), "[soundfiler]");
+    }
+    check_modes(parse_model("FORMANTS\nfreq,gain,rate\n440,1,3\n"), {{440, 1, 3}});
+    BOOST_TEST(parse_response("RIFF GUITAR\nfreq,re,im\n10,1,0\n").values.at(0) == Complex(1));
+}
+
 BOOST_AUTO_TEST_CASE(responses_read_as_parts_or_as_level_and_phase) {
     for (const char* text : {"freq,re,im\n10,0,-10\n", "Frequency [Hz];Magnitude (dB);Phase (deg)\n10;20;-90,0\n"})
         BOOST_TEST(std::abs(parse_response(text).values.at(0) - Complex(0, -10)) < 1e-12);

@@ -14,6 +14,11 @@ constexpr Index batch = 16;
 constexpr double horizon = 30;
 constexpr double most_decay = 0.7;
 
+/// Stops before denormal numbers.
+Complex next_power(Complex power, Complex base) {
+    return std::norm(power) > 1e-60 ? times(power, base) : 0;
+}
+
 /// Runs `work(members, powers, frames)` on batches of poles that last about as long. `powers` has the real and
 /// imaginary parts of each member's first `frame` powers as two columns; `frames` is how many the longest lasts.
 template <class Work>
@@ -27,7 +32,7 @@ void in_batches(const Poles& poles, Index samples, const Work& work) {
         for (Index k = 0; k < count(members); ++k) {
             const Complex z = std::exp(poles[members[k]]);
             Complex power = 1;
-            for (Index n = 0; n<frame; ++n, power = std::norm(power)> 1e-60 ? times(power, z) : 0) {
+            for (Index n = 0; n < frame; ++n, power = next_power(power, z)) {
                 powers(n, 2 * k) = power.real();
                 powers(n, 2 * k + 1) = power.imag();
             }
@@ -98,7 +103,7 @@ Matrix Sound::remainder(const Modes& modes) const {
             for (Index k = 0; k < count(members); ++k) {
                 const Complex leap = std::exp(modes.poles[members[k]] * static_cast<double>(frame));
                 Complex amplitude(modes.gains(2 * members[k], channel), modes.gains(2 * members[k] + 1, channel));
-                for (Index f = 0; f<lasts; ++f, amplitude = std::norm(amplitude)> 1e-60 ? times(amplitude, leap) : 0)
+                for (Index f = 0; f < lasts; ++f, amplitude = next_power(amplitude, leap))
                     amplitudes.block<2, 1>(2 * k, f) << amplitude.real(), -amplitude.imag();
             }
             frames.leftCols(lasts).noalias() -= powers * amplitudes;

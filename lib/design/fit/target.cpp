@@ -11,12 +11,4 @@ void keep_strongest(std::vector<Candidate>& candidates, Index most) {
     candidates.resize(most);
 }
 
-double median(std::vector<double> values) {
-    if (values.empty())
-        return 0;
-    const auto middle = values.begin() + count(values) / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
 } // namespace modal::fit

@@ -66,6 +66,4 @@ public:
 /// Keeps the `most` with the highest energy, the highest first.
 void keep_strongest(std::vector<Candidate>& candidates, Index most);
 
-double median(std::vector<double> values);
-
 } // namespace modal::fit

@@ -8,8 +8,6 @@
 
 namespace modal::kernels {
 
-inline constexpr double row_angle = 2 * half_turn / grid::period;
-
 template <class S>
 void grid_basis(const float* times, Index first_row, Index rows, float* basis) noexcept {
     using V = typename S::Floats;
@@ -19,7 +17,7 @@ void grid_basis(const float* times, Index first_row, Index rows, float* basis) n
         std::array<Pair<V>, vectors> wave;
         for (Index v = 0; v < vectors; ++v) {
             const V t = S::load(times + start + v * S::floats);
-            const V angle = t * static_cast<float>(row_angle);
+            const V angle = t * static_cast<float>(grid::row_angle);
             const V window = S::exp(t * t * static_cast<float>(0.5 / grid::variance));
             const auto [turn_sine, turn_cosine] = S::sincos(angle);
             const auto [sine, cosine] = S::sincos(angle * static_cast<float>(first_row - grid::row_of_dc));
@@ -38,7 +36,7 @@ void grid_basis(const float* times, Index first_row, Index rows, float* basis) n
 template <class S>
 void grid_weights(const PolePower& poles, const GridGroup& group, float* weights) noexcept {
     using V = typename S::Floats;
-    constexpr auto sharpness = static_cast<float>(grid::variance * row_angle * row_angle / 2);
+    constexpr auto sharpness = static_cast<float>(grid::variance * grid::row_angle * grid::row_angle / 2);
     constexpr double height = 70.898154036220635 / grid::period; // sqrt(2 pi variance) / period
     static_assert(grid::variance == 800);
     std::array<float, S::floats> nearest{};
@@ -46,11 +44,11 @@ void grid_weights(const PolePower& poles, const GridGroup& group, float* weights
     std::array<float, S::floats> damping{};
     for (Index l = 0; l < S::floats; ++l) {
         const double angle = poles.angle[group.lane + l] * poles.angle_scale;
-        const double place = (angle < half_turn ? angle : half_turn) / row_angle;
+        const double place = (angle < half_turn ? angle : half_turn) / grid::row_angle;
         const auto row = static_cast<int>(place + 0.25);
         nearest[l] = static_cast<float>(row + grid::row_of_dc - group.first_row);
         offset[l] = static_cast<float>(place - row);
-        damping[l] = static_cast<float>(poles.decay[group.lane + l] * poles.decay_scale / row_angle);
+        damping[l] = static_cast<float>(poles.decay[group.lane + l] * poles.decay_scale / grid::row_angle);
     }
     const V width = S::load(damping.data());
     for (Index row = 0; row < group.rows; ++row) {
