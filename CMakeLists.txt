@@ -18,6 +18,9 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra $<$<BOOL:${MODAL_WERROR}>:-Werror>)
 
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(arm|aarch64)" AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    add_compile_options(-Wno-psabi) # Or it fills the screen with notes on the calling convention of older GCC
+endif()
 if(MINGW)
     add_compile_options(-Wa,-mbig-obj)
 endif()

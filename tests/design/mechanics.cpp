@@ -122,7 +122,7 @@ BOOST_AUTO_TEST_CASE(negative_stiffness_is_refused) {
     CHECK_ERROR(coordinate_ports(system.mass, {3}), "no coordinate 3");
 }
 
-BOOST_AUTO_TEST_CASE(the_shaft_has_its_published_modes, *utf::precondition(has_data)) {
+BOOST_AUTO_TEST_CASE(the_shaft_has_its_published_modes, *utf::precondition(has_data) * utf::precondition(has_matio)) {
     SystemSetup setup;
     setup.read(data_path("statespace/shaft.mat"));
     const Conversion result = setup.convert(48000);
@@ -133,7 +133,8 @@ BOOST_AUTO_TEST_CASE(the_shaft_has_its_published_modes, *utf::precondition(has_d
     BOOST_TEST_MESSAGE("shaft: residual " << result.residual_db << ", left out " << result.left_out);
 }
 
-BOOST_AUTO_TEST_CASE(a_stiff_beam_plays_its_continuous_response, *utf::precondition(has_data)) {
+BOOST_AUTO_TEST_CASE(a_stiff_beam_plays_its_continuous_response,
+                     *utf::precondition(has_data) * utf::precondition(has_matio)) {
     SystemSetup setup;
     setup.read(data_path("statespace/LF10.mat"));
     const Variables file = read_variables(data_path("statespace/LF10.mat"), {"M", "K", "D", "B", "C"});

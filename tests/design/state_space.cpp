@@ -169,7 +169,8 @@ BOOST_AUTO_TEST_CASE(work_can_be_cancelled) {
                       Cancelled);
 }
 
-BOOST_AUTO_TEST_CASE(benchmarks_match_their_published_magnitudes, *utf::precondition(has_data)) {
+BOOST_AUTO_TEST_CASE(benchmarks_match_their_published_magnitudes,
+                     *utf::precondition(has_data) * utf::precondition(has_matio)) {
     for (const char* name : {"statespace/building.mat", "statespace/CDplayer.mat"}) {
         SystemSetup setup;
         setup.timing.set_domain(Domain::s);

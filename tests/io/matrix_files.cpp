@@ -11,10 +11,6 @@ namespace utf = boost::unit_test;
 
 namespace {
 
-boost::test_tools::assertion_result has_matio(utf::test_unit_id /*test*/) {
-    return !contains(error_of([] { write_mat_file(TemporaryFile("probe.mat").path, {}); }), "need the matio library");
-}
-
 template <class Setup>
 Vector response_of(const std::string& text) {
     Setup setup;

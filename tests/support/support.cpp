@@ -1,6 +1,7 @@
 #include "support.hpp"
 
 #include "io/file.hpp"
+#include "io/mat_file.hpp"
 
 #include <filesystem>
 
@@ -107,6 +108,10 @@ std::string data_path(const std::string& name) {
 
 boost::test_tools::assertion_result has_data(boost::unit_test::test_unit_id /*test*/) {
     return std::filesystem::exists(data_path("SOURCES.md"));
+}
+
+boost::test_tools::assertion_result has_matio(boost::unit_test::test_unit_id /*test*/) {
+    return !contains(error_of([] { write_mat_file(TemporaryFile("probe.mat").path, {}); }), "need the matio library");
 }
 
 TemporaryFile::TemporaryFile(const std::string& name, const std::string& contents)

@@ -52,6 +52,9 @@ std::string data_path(const std::string& name);
 /// A precondition for tests of the published files.
 boost::test_tools::assertion_result has_data(boost::unit_test::test_unit_id);
 
+/// A precondition for tests of MAT-files.
+boost::test_tools::assertion_result has_matio(boost::unit_test::test_unit_id);
+
 /// A path in a folder of its own that is removed afterwards.
 class TemporaryFile {
 public:
