@@ -29,7 +29,8 @@ Model parse_mode_table(std::string_view text, const std::vector<std::string>& co
     const Quantity level = table.first_of({Quantity::gain, Quantity::db}, "gain or db");
     const Quantity decay =
         table.first_of({Quantity::t60, Quantity::rate, Quantity::bandwidth, Quantity::q, Quantity::damping_ratio},
-                       "t60_s, t60_ms, rate, bandwidth or q");
+                       "t60_s, t60_ms, rate, bandwidth, q or zeta (the damping ratio)");
+    const double most_phase_rad = table.phase_lacks_unit() ? 4 * two_pi : infinity;
     std::vector<TypedMode> modes;
     for (Index row = 0; row < table.rows(); ++row)
         in_context(table.place(row), [&] {
@@ -37,6 +38,9 @@ Model parse_mode_table(std::string_view text, const std::vector<std::string>& co
             modes.push_back({freq_hz, level == Quantity::db ? from_db(table.at(row, level)) : table.at(row, level),
                              decay_per_s(decay, table.at(row, decay), freq_hz), table.at(row, Quantity::phase)});
             validate(modes.back());
+            if (std::abs(modes.back().phase_rad) > most_phase_rad)
+                fail("the phase ", modes.back().phase_rad,
+                     " looks like degrees; name the column phase_deg or phase_rad");
         });
     return typed_model(modes);
 }

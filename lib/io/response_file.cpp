@@ -12,6 +12,7 @@ MeasuredResponse parse_response(std::string_view bytes, const std::vector<std::s
     const Quantity size = table.first_of({Quantity::re, Quantity::db, Quantity::gain}, "re or db");
     const Quantity other =
         size == Quantity::re ? table.first_of({Quantity::im}, "im") : table.first_of({Quantity::phase}, "phase_deg");
+    const bool may_be_degrees = table.phase_lacks_unit();
     MeasuredResponse response;
     for (Index row = 0; row < table.rows(); ++row) {
         const double first = table.at(row, size);
@@ -22,7 +23,8 @@ MeasuredResponse parse_response(std::string_view bytes, const std::vector<std::s
         if (!is_finite(value) || !std::isfinite(table.at(row, Quantity::freq)))
             fail(table.place(row), ": a number is not finite");
         // In radians, no measurement turns by many circles between one point and the next.
-        if (other == Quantity::phase && row > 0 && std::abs(second - table.at(row - 1, other)) > 4 * two_pi)
+        if (other == Quantity::phase && may_be_degrees && row > 0 &&
+            std::abs(second - table.at(row - 1, other)) > 4 * two_pi)
             fail(table.place(row),
                  ": the phase jumps by more than radians would; if it is in degrees, name the column phase_deg");
         response.freq_hz.push_back(table.at(row, Quantity::freq));

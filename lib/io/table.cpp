@@ -1,26 +1,58 @@
 #include "table.hpp"
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
+#include <array>
 
 namespace modal {
 namespace {
+
+constexpr std::string_view angle_units = "rad radian radians deg degree degrees";
 
 struct Meaning {
     Quantity quantity;
     double scale = 1;
 };
 
+/// Spells out the signs that say what a column is or change its unit. Other text beyond ASCII only parts words.
+std::string spelled_out(std::string_view name) {
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 17> signs{{
+        {"%", " percent "},
+        {"\u2030", " permille "},
+        {"\u00B0", " deg "},
+        {"\u00BA", " deg "},
+        {"\u00B5", " u"},
+        {"\u03BC", " u"},
+        {"\u00B9", " 1 "},
+        {"\u00B2", " 2 "},
+        {"\u2086", "6"},
+        {"\u2080", "0"},
+        {"\u03B6", " zeta "},
+        {"\u03C3", " sigma "},
+        {"\u03C9", " omega "},
+        {"\u03C6", " phi "},
+        {"\u03D5", " phi "},
+        {"\u0394", " delta "},
+        {"\u2206", " delta "},
+    }};
+    std::string text(name);
+    for (const auto& [sign, word] : signs)
+        boost::algorithm::replace_all(text, sign, word);
+    return text;
+}
+
 /// The words of a column's name: "DecayRate (1/s)" is decay, rate, 1, s.
 class Name {
 public:
     explicit Name(std::string_view text) {
         char before = ' ';
-        for (const char c : text) {
+        for (const char c : spelled_out(text)) {
             const bool small_before = (before >= 'a' && before <= 'z') || (before >= '0' && before <= '9');
             const bool plain = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9');
             if (c >= 'A' && c <= 'Z' && small_before && c != 'B' && before != 'k')
                 text_ += ' ';
-            text_ += plain ? lower_case({&c, 1}) : c == '%' ? " percent " : c == '\xB0' ? " deg " : " ";
+            text_ += plain ? lower_case({&c, 1}) : " ";
             before = c;
         }
         text_ += ' ';
@@ -46,13 +78,14 @@ private:
 std::optional<Meaning> decay_meaning(const Name& name) {
     const std::string seconds = "s sec secs second seconds";
     const std::string milliseconds = "ms msec millisecond milliseconds";
+    const std::string microseconds = "us usec microsecond microseconds";
     if (name.has("rate sigma") || (name.has("decay damping") && name.has("per 1 np") && name.has(seconds))) {
         if (name.has_only("decay damping rate sigma per 1 np db " + seconds))
             return Meaning{Quantity::rate, name.has("db") ? ln_1000 / 60 : 1};
-    } else if (name.has("t60 rt60 60 decay ring ringtime") &&
-               name.has_only(words("t60 rt60 t rt 60 decay ring ringtime time ", seconds, " ", milliseconds))) {
-        if (name.has(seconds) != name.has(milliseconds))
-            return Meaning{Quantity::t60, name.has(seconds) ? 1 : 1e-3};
+    } else if (name.has("t60 rt60 60 decay ring ringtime")) {
+        for (const auto& [unit, scale] : {std::pair(seconds, 1.0), {milliseconds, 1e-3}, {microseconds, 1e-6}})
+            if (name.has(unit) && name.has_only("t60 rt60 t rt 60 decay ring ringtime time " + unit))
+                return Meaning{Quantity::t60, scale};
     } else if (name.has("q quality") && name.has_only("q quality factor")) {
         return Meaning{Quantity::q};
     } else if (name.has("zeta ratio") && name.has_only("zeta damping ratio percent")) {
@@ -73,7 +106,7 @@ std::optional<Meaning> meaning(const std::string& text) {
                                                         : Meaning{Quantity::freq, hz};
     if (name.has(gain + " db dbfs") && name.has_only(gain + " db dbfs linear lin abs h"))
         return Meaning{name.has("db dbfs") ? Quantity::db : Quantity::gain};
-    if (name.has("phase phi angle") && name.has_only("phase phi angle h rad radian radians deg degree degrees"))
+    if (name.has("phase phi angle") && name.has_only(words("phase phi angle h ", angle_units)))
         return Meaning{Quantity::phase, name.has("deg degree degrees") ? pi / 180 : 1};
     if (name.has("re real") && name.has_only("re real part h frf"))
         return Meaning{Quantity::re};
@@ -102,7 +135,7 @@ Index read_header(const Sheet& sheet, std::vector<std::string>& header) {
         const auto numbers =
             std::count_if(cells.begin(), cells.end(), [&](const auto& cell) { return sheet.number(cell, lines[k]); });
         const bool units = numbers == 0 && std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
-                               return Name(cell).has_only("hz khz s ms sec db rad deg 1 linear percent");
+                               return Name(cell).has_only("hz khz s ms us sec db rad deg 1 linear percent");
                            });
         if (!header.empty() && units) {
             for (Index column = 0; column < std::min(count(cells), count(header)); ++column)
@@ -134,7 +167,7 @@ void Table::name_columns(const std::vector<std::string>& names) {
             columns_[found->quantity] = {index, found->scale, name, {}};
         else if (Name(name).has("t60 rt60 decay damping"))
             unclear_ += words(". The unit of ", in_quotes(name), " is ambiguous");
-        else if (!name.empty() && unclear_.size() < 200)
+        else if (!Name(name).has_only("index number no nr n id") && unclear_.size() < 200)
             unclear_ += words(". ", in_quotes(name), " is not a known name");
     }
 }
@@ -174,6 +207,10 @@ Table::Table(std::string_view text, const std::vector<std::string>& names, const
     }
     if (rows() == 0)
         fail("the table has no rows of numbers");
+}
+
+bool Table::phase_lacks_unit() const {
+    return has(Quantity::phase) && !Name(columns_.at(Quantity::phase).name).has(angle_units);
 }
 
 Quantity Table::first_of(std::initializer_list<Quantity> quantities, const char* wanted) const {

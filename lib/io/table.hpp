@@ -21,6 +21,8 @@ public:
     double at(Index row, Quantity quantity) const { return has(quantity) ? columns_.at(quantity).values[row] : 0; }
     std::string place(Index row) const { return words("line ", line_numbers_[row]); }
 
+    /// Whether it has a phase that was taken as radians only because its name does not say.
+    bool phase_lacks_unit() const;
     /// The first of these that it has. Throws if it has none; `wanted` says what would do.
     Quantity first_of(std::initializer_list<Quantity> quantities, const char* wanted) const;
 

@@ -78,6 +78,21 @@ BOOST_AUTO_TEST_CASE(tables_read_alike_however_they_were_saved) {
     check_modes(parse_model("A title\n7,440,1,3\n", {"-", "freq", "gain", "rate"}), {{440, 1, 3}});
 }
 
+BOOST_AUTO_TEST_CASE(signs_beyond_ascii_keep_their_meaning) {
+    const auto with = [](const char* name, double value) {
+        return parse_model(
+            words("Mode,\u0427\u0430\u0441\u0442\u043E\u0442\u0430 (Hz),gain,", name, "\n1,440,1,", value));
+    };
+    for (const char* name : {"T60 (\u00B5s)", "T\u2086\u2080 [\u03BCs]", "Decay time (\xB5s)", "t60_us"})
+        check_modes(with(name, 250000), {{440, 1, ln_1000 / 0.25}});
+    for (const char* name : {"Decay (s\u207B\u00B9)", "\u03C3 (1/s)"})
+        check_modes(with(name, 3), {{440, 1, 3}});
+    check_modes(with("\u03B6 (%)", 1), {{440, 1, two_pi * 4.4}});
+    CHECK_ERROR(with("Damping ratio (\u2030)", 1), "zeta (the damping ratio). The unit of 'Damping ratio");
+    CHECK_ERROR(parse_model("freq,gain,rate,Phase\n440,1,3,90\n"), "line 2: the phase 90 looks like degrees");
+    check_modes(parse_model("freq,gain,rate,phase_rad\n440,1,3,31.41592653589793\n"), {{440, 1, 3}});
+}
+
 BOOST_AUTO_TEST_CASE(faulty_tables_say_where_and_why) {
     CHECK_ERROR(parse_model("440,1,2\n"), "read FILE freq gain t60_s");
     CHECK_ERROR(parse_model("freq,gain,t60\n440,1,2\n"), "'t60' is ambiguous");
