@@ -59,20 +59,24 @@ void DelayLoop::prepare(double rate_hz) {
         return;
     if (history_.reach() > 0)
         history_.reach(static_cast<Index>(rate_hz / lowest_loop_hz) + 8);
-    ensembles_.front() = make_ensemble(ensembles_.front().model, rate_hz);
-    ensembles_.resize(1);
+    Ensemble ensemble = make_ensemble(ensembles_.front().model, rate_hz);
     rate_hz_ = rate_hz;
+    fade_to(std::move(ensemble));
 }
 
 void DelayLoop::bring_in(Ensemble ensemble) {
     std::vector<LoopVoice>& before = ensembles_.front().voices;
     for (Index k = 0; k < std::min(count(before), count(ensemble.voices)); ++k)
         ensemble.voices[k].take_over(before[k]);
-    ensembles_.remove_if([](const Ensemble& old) { return old.level.value() == 0; });
-    ensembles_.resize(std::min(ensembles_.size(), most_ensembles - 1));
+    fade_to(std::move(ensemble));
+}
+
+void DelayLoop::fade_to(Ensemble ensemble) {
     for (Ensemble& old : ensembles_)
         old.level.go_to(0, ramp_samples());
     ensembles_.push_front(std::move(ensemble));
+    ensembles_.remove_if([](const Ensemble& old) { return old.level.value() == 0; });
+    ensembles_.resize(std::min(ensembles_.size(), most_ensembles));
     signal_hz_ = -1; // Has the next value read anew
 }
 
@@ -155,7 +159,8 @@ void DelayLoop::clear() noexcept {
 std::string DelayLoop::describe() const {
     if (const ModelPtr& model = ensembles_.front().model)
         return modal::describe(*model);
-    std::string text = words(tuned_by_signal_ ? std::exp2(held_semitones_ / 12) : own_hz_, " Hz, ");
+    const double asked_hz = tuned_by_signal_ ? std::exp2(held_semitones_ / 12) : own_hz_;
+    std::string text = words(std::min(asked_hz, highest_loop_pitch * rate_hz_), " Hz, ");
     text += spec_.filter ? "own filter" : words("T60 ", 1000 * spec_.decay.t60_s, " ms");
     if (!spec_.filter && spec_.decay.high_hz > 0)
         text += words(" and ", 1000 * spec_.decay.high_t60_s, " ms at ", spec_.decay.high_hz, " Hz");
@@ -179,13 +184,16 @@ void DelayLoop::read_pitch(const Sample* freq_hz, Index samples) noexcept {
     }
 }
 
-void DelayLoop::excite(Chunk& signal, Index samples, double pass_samples, double freq_hz, bool plain) noexcept {
+void DelayLoop::excite(Chunk& signal, Index samples, const LoopVoice& voice, double freq_hz, bool plain) noexcept {
+    // A string is alike from both ends, and the nearer one gives the truer echo. A tube with one closed end is not.
+    const double pass_samples = voice.pass_samples(freq_hz);
+    const auto echo_samples = [&](double x) { return (voice.odd() ? x : std::min(x, 1 - x)) * pass_samples; };
     const double decay = plain && !spec_.filter ? ln_1000 / (spec_.decay.t60_s * rate_hz_) : 0;
-    const double left = comb_.target() > 0 ? std::exp(-decay * position_.value() * pass_samples) : 0;
+    const double left = comb_.target() > 0 ? std::exp(-decay * echo_samples(position_.value())) : 0;
     for (Index n = 0; n < samples && comb_.target() > 0; ++n) {
         // Half the wave reaches the end inverted, and later by twice the distance: sin(n pi x) for partial n.
         const double echo =
-            read_back([&](Index k) { return history_.at(0, k)[n]; }, position_.value(n) * pass_samples, 0);
+            read_back([&](Index k) { return history_.at(0, k)[n]; }, echo_samples(position_.value(n)), 0);
         signal(n) -= comb_.value(n) * (signal(n) + left * echo) / 2;
     }
     if (plain)
@@ -209,7 +217,7 @@ void DelayLoop::process_chunk(Index samples) noexcept {
             const double scale = ensemble.model ? ensemble.model->loops[k].freq_hz / ensemble.fundamental_hz : 1;
             Chunk signal = newest ? in_.col(0) : Chunk(Chunk::Zero());
             if (driven && newest)
-                excite(signal, samples, voice.pass_samples(scale * pitch.ratios(0)), pitch.ratios(0), !ensemble.model);
+                excite(signal, samples, voice, scale * pitch.ratios(0), !ensemble.model);
             // One that fades out keeps its pitch, whatever the new one's is.
             if (newest)
                 ensemble.last_hz = pitch.ratios(samples - 1);

@@ -15,7 +15,7 @@ class DelayLoop : public Player {
 public:
     explicit DelayLoop(const Kernel& kernel = best_kernel());
 
-    /// Sets the sample rate. What rings is kept if that is unchanged.
+    /// Sets the sample rate. What rings is kept if that is unchanged, and else fades out.
     void prepare(double rate_hz);
 
     // These describe the plain loop, and return to it from a model.
@@ -60,9 +60,11 @@ private:
     template <class Sample>
     void read_pitch(const Sample* freq_hz, Index samples) noexcept;
     void process_chunk(Index samples) noexcept;
-    void excite(Chunk& signal, Index samples, double pass_samples, double freq_hz, bool plain) noexcept;
+    void excite(Chunk& signal, Index samples, const LoopVoice& voice, double freq_hz, bool plain) noexcept;
     Ensemble make_ensemble(ModelPtr model, double rate_hz) const;
+    /// The first has the new voices take over what rings; the second only fades the old ones out.
     void bring_in(Ensemble ensemble);
+    void fade_to(Ensemble ensemble);
     void set_spec(const LoopSpec& spec);
 
     const Kernel* kernel_;

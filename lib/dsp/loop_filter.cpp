@@ -124,7 +124,7 @@ double LoopFilter::tune(double rate_hz) noexcept {
         const double next_length = line_samples + (std::conj(delay) * miss).imag() / determinant;
         if (step == 10 || std::abs(miss) < 1e-9 || !(next_decay <= most_decay(*this) && next_decay > -1e-6) ||
             !(next_length >= 1.35 && std::abs(next_length * angle - lag) < 1.5))
-            return decay;
+            return std::abs(miss) < 1e-4 && turns == turn() ? decay : infinity;
         decay = std::max(0.0, next_decay);
         line_samples = next_length;
     }

@@ -54,7 +54,8 @@ struct LoopFilter {
     /// After this long, the filters have forgotten their state.
     Index memory_samples() const noexcept;
 
-    /// Sets the line and the fraction so that the fundamental's pole is at `angle`, and returns its extra decay.
+    /// Sets the line and the fraction so that the fundamental's pole is at `angle`, and returns its extra decay; or
+    /// infinity, if the filters are so slow or lossy that the lowest pole cannot be put there.
     double tune(double rate_hz) noexcept;
 };
 

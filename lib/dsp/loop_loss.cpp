@@ -7,6 +7,9 @@
 namespace modal {
 namespace {
 
+constexpr double deepest_nepers = 16;
+constexpr double as_good_as_lossless_s = 1000;
+
 /// (s^2 + zero_slope s + zero_square) / (s^2 + pole_slope s + pole_square), by s = (1 - 1/z) / (1 + 1/z)
 Biquad bilinear(double zero_slope, double zero_square, double pole_slope, double pole_square) {
     const double scale = 1 / (1 + pole_slope + pole_square);
@@ -33,13 +36,14 @@ void set_shelf(LoopFilter& loop, Index order, double corner, double nepers) {
 /// Sets the shelf's depth so that the decay at `high_angle` is `rise` more than the fundamental's, and returns the
 /// latter.
 double deepen_shelf(LoopFilter& loop, Index order, double corner, double high_angle, double rise, double rate_hz) {
-    constexpr double deepest_nepers = 16;
     double nepers = 2 * rise * loop.turn() / loop.angle;
     double low_decay = 0;
     for (int step = 0; step < 12; ++step) {
         nepers = std::clamp(nepers, -deepest_nepers, deepest_nepers);
         set_shelf(loop, order, corner, nepers);
         low_decay = loop.tune(rate_hz);
+        if (low_decay == infinity)
+            break;
         const double shortfall = rise / (loop.extra_decay(high_angle) - low_decay);
         if (!(shortfall > 0) || std::abs(shortfall - 1) < 1e-3 || (shortfall > 1 && std::abs(nepers) == deepest_nepers))
             break;
@@ -87,7 +91,21 @@ void design_loss(LoopFilter& loop, const DecayTimes& decay, double rate_hz) noex
         if (loop.common_decay >= 0.2 * std::min(low, high))
             return;
     }
-    loop.common_decay = std::max(0.0, loop.common_decay);
+    const double allowed = std::max(1.01 * low, ln_1000 / (as_good_as_lossless_s * rate_hz));
+    if (low - loop.common_decay <= allowed) {
+        loop.common_decay = std::max(0.0, loop.common_decay);
+        return;
+    }
+    // Even the steepest takes too much from the fundamental. That keeps its T60, and the second point gives way.
+    double nepers = std::clamp(2 * (high - low) * loop.turn() / loop.angle, -deepest_nepers, deepest_nepers);
+    for (int step = 0; step < 12; ++step) {
+        set_shelf(loop, 2 * LoopFilter::most_sections, corner, nepers);
+        const double taken = loop.tune(rate_hz);
+        loop.common_decay = std::max(0.0, low - taken);
+        if (taken <= allowed)
+            return;
+        nepers *= taken < infinity ? 0.9 * allowed / taken : 0.5;
+    }
 }
 
 void design_loss(LoopFilter& loop, const Loop& row, double rate_hz) noexcept {

@@ -24,6 +24,7 @@ public:
 
     /// How long one pass takes at this frequency.
     double pass_samples(double freq_hz) const noexcept { return (spec_.odd ? 0.5 : 1) / cycles_per_sample(freq_hz); }
+    bool odd() const noexcept { return spec_.odd; }
     bool ringing() const noexcept { return ringing_; }
     void clear() noexcept;
 

@@ -105,6 +105,24 @@ BOOST_AUTO_TEST_CASE(decay_times_hold_at_both_points) {
     BOOST_TEST_MESSAGE("worst T60 error: " << worst);
 }
 
+BOOST_AUTO_TEST_CASE(the_fundamental_keeps_pitch_and_decay_when_the_second_point_is_out_of_reach) {
+    Random random(3);
+    const auto between = [&](double low, double high) { return low * std::pow(high / low, random.uniform(0, 1)); };
+    for (int trial = 0; trial < 200; ++trial) {
+        const double freq_hz = between(50, 5000);
+        const DecayTimes decay{between(100, 5000) / freq_hz, between(0.01, 10) / freq_hz, between(1, 10) * freq_hz};
+        const Measured found = Plucked(48000, freq_hz, [&](DelayLoop& loop) {
+                                   loop.set_odd(trial % 2 == 1);
+                                   loop.set_decay(decay);
+                               }).near(freq_hz);
+        BOOST_TEST(std::abs(ln_1000 / found.decay_per_s / decay.t60_s - 1) < 0.05, "trial " << trial);
+        BOOST_TEST(cents(found.freq_hz, freq_hz) < 1, "trial " << trial);
+    }
+    const Plucked lossless(48000, 220, [](DelayLoop& loop) { loop.set_decay({infinity, 0.5, 4400}); });
+    BOOST_TEST(lossless.near(220).decay_per_s < ln_1000 / 1000);
+    BOOST_TEST(std::abs(ln_1000 / lossless.near(4400).decay_per_s / 0.5 - 1) < 0.05);
+}
+
 BOOST_AUTO_TEST_CASE(stiff_partials_are_in_tune) {
     double worst = 0;
     for (const double rate_hz : {44100, 96000})
@@ -132,6 +150,23 @@ BOOST_AUTO_TEST_CASE(odd_loops_and_positions_leave_partials_out) {
     BOOST_TEST(to_db(size_at(odd, 440) / size_at(odd, 660)) < -70);
     const Plucked third(48000, 220, [](DelayLoop& loop) { loop.set_position(1.0 / 3); });
     BOOST_TEST(to_db(size_at(third, 660) / size_at(third, 220)) < -60);
+    const Plucked two_thirds(48000, 220, [](DelayLoop& loop) { loop.set_position(2.0 / 3); });
+    BOOST_TEST(to_db(size_at(two_thirds, 660) / size_at(two_thirds, 220)) < -60);
+    for (const double end : {0, 1})
+        BOOST_TEST(largest(Plucked(48000, 220, [&](DelayLoop& loop) { loop.set_position(end); }).sound) == 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_new_sample_rate_fades_the_ring_out_and_plays_in_tune) {
+    DelayLoop loop;
+    loop.set_decay({20, 20, 0});
+    play(loop, soft_pluck(24000));
+    Vector sound(4000);
+    sound.head(1790) = play(loop, Vector::Zero(1790));
+    loop.prepare(96000);
+    sound.tail(2210) = play(loop, Vector::Zero(2210));
+    BOOST_TEST(sound(1789) > 0.4);
+    BOOST_TEST(click_height(sound) < 1e-3);
+    BOOST_TEST(cents(measure_partial(play(loop, impulse(20000)), 96000, 220, 0.1, 0.02).freq_hz, 220) < 1);
 }
 
 BOOST_AUTO_TEST_CASE(the_block_size_changes_nothing) {
