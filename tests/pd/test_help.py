@@ -1,4 +1,5 @@
 """Every patch in help/ opens without an error, and one click makes a sound that is safe to hear."""
+import random
 import re
 import shutil
 import unittest
@@ -38,7 +39,7 @@ def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False):
 
 
 def click_each_message(text):
-    """More of a patch's text, which clicks the message boxes of its menu from the top down."""
+    """More of a patch's text, which clicks the message boxes of its menu: downwards, upwards, and in no order."""
     depth, boxes = 0, []
     for line in text.splitlines():
         depth += line.startswith("#N canvas") - line.startswith("#X restore")
@@ -46,9 +47,9 @@ def click_each_message(text):
             boxes.append(line)
     menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and int(line.split()[2]) >= 470 and "$" not in line]
     more = "#X obj 0 0 loadbang;\n"
-    for turn, box in enumerate(menu, 1):
+    for turn, box in enumerate(menu + menu[::-1] + random.Random(1).sample(3 * menu, 3 * len(menu)), 1):
         delay = len(boxes) + turn
-        more += f"#X obj 0 0 delay {200 * turn};\n#X connect {len(boxes)} 0 {delay} 0;\n#X connect {delay} 0 {box} 0;\n"
+        more += f"#X obj 0 0 delay {100 * turn};\n#X connect {len(boxes)} 0 {delay} 0;\n#X connect {delay} 0 {box} 0;\n"
     return more
 
 
@@ -74,10 +75,10 @@ class Help(unittest.TestCase):
                     print(f"{path.stem}: peak {np.abs(sound).max():.2f}")
                     self.assertTrue(0.02 < np.abs(sound).max() < 0.9)
 
-    def test_every_message_in_a_help_patch_works(self):
+    def test_every_message_in_a_help_patch_works_in_any_order(self):
         for name in OBJECTS:
             with self.subTest(name):
-                sound, console = click(f"{name}-help.pd", every_message=True)
+                sound, console = click(f"{name}-help.pd", seconds=12, every_message=True)
                 self.assertEqual(errors_in(console), [])
                 self.assertLess(np.abs(sound).max(), 1)
 
