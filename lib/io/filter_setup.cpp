@@ -142,7 +142,7 @@ PartialFractions FilterSetup::terms(Progress progress) const {
 std::string FilterSetup::describe() const {
     std::string text = values_.empty() ? "no filter, " : "";
     for (const auto& [name, numbers] : values_)
-        text += words(name, " of ", numbers.size(), " numbers, ");
+        text += words(name, " of length ", numbers.size(), ", ");
     return text + timing.describe();
 }
 

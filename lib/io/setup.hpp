@@ -50,6 +50,8 @@ public:
     void clear();
 
     Conversion convert(double host_rate_hz, Progress progress = {}) const;
+    /// Whether undamped masses have a C of their size, which textbooks write for the damping. Here it is the output.
+    bool c_looks_like_damping() const;
     std::string describe() const;
 
     Timing timing;

@@ -117,6 +117,11 @@ Conversion SystemSetup::convert(double host_rate_hz, Progress progress) const {
     return diagonalize(system, options, progress);
 }
 
+bool SystemSetup::c_looks_like_damping() const {
+    const auto size = [this](const char* name) { return matrices_.count(name) > 0 ? matrices_.at(name)->size() : 0; };
+    return size("M") > 0 && size("C") == size("M") && size("damping") == 0 && alpha_per_s_ + beta_s_ == 0;
+}
+
 std::string SystemSetup::describe() const {
     std::string text = matrices_.empty() ? "no matrices, " : "";
     for (const auto& [name, value] : matrices_)

@@ -122,7 +122,8 @@ void parse_variables(std::string_view bytes, Variables& variables) {
     else if (is_octave(text))
         parse_octave(text, variables);
     else
-        fail("it is not a MAT-file, Octave text or a JSON object. For a file of one matrix, name it: 'read A FILE'");
+        fail("it is not a MAT-file, Octave text or a JSON object. For a file of one matrix, name it, as in 'read A "
+             "FILE' or 'read sos FILE'");
 }
 
 Variables read_variables(const std::string& path, std::vector<std::string> wanted) {

@@ -143,7 +143,11 @@ void premix_block(Block& block, const ComplexMatrix& left) {
 }
 
 std::string describe(const Model& model) {
-    std::string text = words(pole_count(model), " modes, ", model.inputs(), " in, ", model.outputs(), " out");
+    const auto counted = [](Index number, const char* noun) {
+        return words(number, " ", noun, number == 1 ? "" : "s");
+    };
+    std::string text =
+        words(counted(pole_count(model), "mode"), ", ", model.inputs(), " in, ", model.outputs(), " out");
     if (model.timebase == Timebase::continuous)
         text += ", continuous";
     if (model.timebase == Timebase::discrete)
@@ -151,11 +155,11 @@ std::string describe(const Model& model) {
     if (const double lowest_hz = fundamental_hz(model); lowest_hz > 0)
         text += words(", fundamental ", lowest_hz, " Hz");
     if (!model.blocks.empty())
-        text += words(", ", model.blocks.size(), " coupled blocks");
+        text += words(", ", counted(count(model.blocks), "coupled block"));
     if (!model.fir.empty())
-        text += words(", ", model.fir.size(), " FIR taps");
+        text += words(", ", counted(count(model.fir), "FIR tap"));
     if (!model.loops.empty())
-        text += words(", ", model.loops.size(), " loops");
+        text += words(", ", counted(count(model.loops), "loop"));
     return has_shapes(model) ? text + ", with shapes" : text;
 }
 

@@ -65,6 +65,11 @@ class StateSpaces(unittest.TestCase):
             self.assertLess(cents(freq, 1e4 / np.pi * np.sin(np.pi * k / 12)), 0.02)
             self.assertAlmostEqual(t60, 6907.76, 1)
 
+    def test_a_c_that_may_be_meant_as_damping_gets_a_note(self):
+        for more, notes in (("C 2 2 9 0 0 9", 1), ("C 1 2 9 0", 0), ("C 2 2 9 0 0 9, rayleigh 1 0", 0)):
+            _, patch = response("ss2modal -sync", f"M 2 2 1 0 0 1, K 2 2 1e+07 0 0 2e+07, {more}, bang, bang")
+            self.assertEqual(patch.console.count("'damping'"), notes)
+
     @needs_data
     def test_the_benchmarks_match_the_matrix_exponential(self):
         for name in ("building", "CDplayer"):

@@ -159,6 +159,15 @@ class Shapes(unittest.TestCase):
             for mode, ratio in zip(patch.model()["modes"], ratios):
                 self.assertLess(cents(mode["freq_hz"], 100 * ratio), 0.01, box)
 
+    def test_a_second_number_is_not_taken_for_the_frequency(self):
+        patch = Patch()
+        shape = patch.obj("modalshape string 220 64")
+        patch.keep(shape)
+        patch.send(shape, "bang, bar 330 64")
+        patch.run(errors=True)
+        self.assertEqual(len(errors_in(patch.console)), 2)
+        self.assertEqual(patch.model()["modes"][0]["freq_hz"], 220)
+
     def test_each_port_has_its_own_position(self):
         patch = Patch()
         shape, bank = patch.chain("modalshape string 200", "modal~ -in 2 -out 2")
