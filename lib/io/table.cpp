@@ -17,28 +17,27 @@ struct Meaning {
 
 /// Spells out the signs that say what a column is or change its unit. Other text beyond ASCII only parts words.
 std::string spelled_out(std::string_view name) {
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 17> signs{{
-        {"%", " percent "},
-        {"\u2030", " permille "},
-        {"\u00B0", " deg "},
-        {"\u00BA", " deg "},
-        {"\u00B5", " u"},
-        {"\u03BC", " u"},
-        {"\u00B9", " 1 "},
-        {"\u00B2", " 2 "},
-        {"\u2086", "6"},
-        {"\u2080", "0"},
-        {"\u03B6", " zeta "},
-        {"\u03C3", " sigma "},
-        {"\u03C9", " omega "},
-        {"\u03C6", " phi "},
-        {"\u03D5", " phi "},
-        {"\u0394", " delta "},
-        {"\u2206", " delta "},
+    // Each word, and the signs for it. A question mark is what an encoding made of a sign that it lacks.
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 14> words_and_signs{{
+        {" percent ", "%"},
+        {" permille ", "\u2030"},
+        {" deg ", "\u00B0 \u00BA"},
+        {" U", "\u00B5 \u03BC \u039C"},
+        {" 1 ", "\u00B9"},
+        {" 2 ", "\u00B2"},
+        {"6", "\u2086"},
+        {"0", "\u2080"},
+        {" zeta ", "\u03B6 \u0396"},
+        {" sigma ", "\u03C3 \u03A3"},
+        {" omega ", "\u03C9 \u03A9"},
+        {" phi ", "\u03C6 \u03D5 \u03A6"},
+        {" delta ", "\u0394 \u2206"},
+        {" lost ", "?s ?S \uFFFDs \uFFFDS"},
     }};
     std::string text(name);
-    for (const auto& [sign, word] : signs)
-        boost::algorithm::replace_all(text, sign, word);
+    for (const auto& [word, signs] : words_and_signs)
+        for (const std::string_view sign : split(signs))
+            boost::algorithm::replace_all(text, sign, word);
     return text;
 }
 
