@@ -15,22 +15,18 @@ struct Meaning {
     double scale = 1;
 };
 
-/// Spells out the signs that say what a column is or change its unit. Other text beyond ASCII only parts words.
+/// Spells out the signs that change a column's unit or meaning. Other text beyond ASCII only parts words.
 std::string spelled_out(std::string_view name) {
     // Each word, and the signs for it. A question mark is what an encoding made of a sign that it lacks.
-    constexpr std::array<std::pair<std::string_view, std::string_view>, 14> words_and_signs{{
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 10> words_and_signs{{
         {" percent ", "%"},
         {" permille ", "\u2030"},
         {" deg ", "\u00B0 \u00BA"},
         {" U", "\u00B5 \u03BC \u039C"},
-        {" 1 ", "\u00B9"},
+        {" per ", "\u207B\u00B9"},
         {" 2 ", "\u00B2"},
         {"6", "\u2086"},
         {"0", "\u2080"},
-        {" zeta ", "\u03B6 \u0396"},
-        {" sigma ", "\u03C3 \u03A3"},
-        {" omega ", "\u03C9 \u03A9"},
-        {" phi ", "\u03C6 \u03D5 \u03A6"},
         {" delta ", "\u0394 \u2206"},
         {" lost ", "?s ?S \uFFFDs \uFFFDS"},
     }};

@@ -86,9 +86,9 @@ BOOST_AUTO_TEST_CASE(signs_beyond_ascii_keep_their_meaning) {
     for (const char* name :
          {"T60 (\u00B5s)", "T\u2086\u2080 [\u03BCs]", "Decay time (\xB5s)", "T60 (\u039CS)", "t60_us"})
         check_modes(with(name, 250000), {{440, 1, ln_1000 / 0.25}});
-    for (const char* name : {"Decay (s\u207B\u00B9)", "\u03C3 (1/s)"})
+    for (const char* name : {"Decay (s\u207B\u00B9)", "Decay rate \u03C3 (1/s)"})
         check_modes(with(name, 3), {{440, 1, 3}});
-    check_modes(with("\u03B6 (%)", 1), {{440, 1, two_pi * 4.4}});
+    check_modes(with("Damping ratio \u03B6 (%)", 1), {{440, 1, two_pi * 4.4}});
     CHECK_ERROR(with("T60 (?s)", 1), "ambiguous");
     CHECK_ERROR(with("Damping ratio (\u2030)", 1), "zeta (the damping ratio). The unit of 'Damping ratio");
     CHECK_ERROR(parse_model("freq,gain,rate,Phase\n440,1,3,90\n"), "line 2: the phase 90 looks like degrees");
