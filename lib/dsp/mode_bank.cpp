@@ -86,6 +86,7 @@ void ModeBank::expect_strike() noexcept {
     if (stale_in_)
         refresh(Side::input, 0);
     lanes_.in.finish();
+    deafen_retired();
 }
 
 void ModeBank::settle() noexcept {
@@ -121,7 +122,19 @@ void ModeBank::glide(Index samples) noexcept {
     poles_tuning_ = {};
 }
 
+void ModeBank::deafen_retired() noexcept {
+    if (lanes_.used == lanes_.modes)
+        return;
+    for (Index lane = lanes_.modes; lane < lanes_.used; ++lane)
+        for (Index port = 0; port < lanes_.in.ports(); ++port) {
+            lanes_.in.set(lane, port, 0);
+            lanes_.in.set_start(lane, port, 0);
+        }
+    lanes_.in.commit();
+}
+
 void ModeBank::drop_retired() noexcept {
+    deafen_retired();
     for (; lanes_.used > lanes_.modes; --lanes_.used) {
         const Index lane = lanes_.used - 1;
         lanes_.state.set(lane, 0);

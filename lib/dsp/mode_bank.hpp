@@ -55,11 +55,12 @@ private:
     Index count_audible(double ratio) const noexcept;
     void refresh(Side side, Index ramp_samples) noexcept;
     void glide(Index samples) noexcept;
-    void carry_over(const Lanes& old, const std::vector<Index>& source, Index ramp_samples) noexcept;
+    void carry_over(const Lanes& old, const std::vector<Index>& source, bool reshaped, Index ramp_samples) noexcept;
     void fill(Side side, Index begin, Index end) noexcept;
     void follow_gains(double ratio, Index ramp_samples) noexcept;
     void recurse(const Chunks& in, Chunks& out, Index samples, const Pitch& pitch, const Ramp& damping,
                  bool driven) noexcept;
+    void deafen_retired() noexcept;
     void drop_retired() noexcept;
     void drop_dead(bool driven) noexcept;
 

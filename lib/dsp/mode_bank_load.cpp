@@ -88,6 +88,7 @@ void ModeBank::load(Model sampled, Index ramp_samples, bool typed) {
         throw;
     }
 
+    const bool reshaped = model.shapes.empty() != model_.shapes.empty();
     std::swap(lanes_, spare_);
     fundamental_hz_ = fundamental_hz(model);
     model_ = std::move(model);
@@ -107,7 +108,7 @@ void ModeBank::load(Model sampled, Index ramp_samples, bool typed) {
     fill(Side::input, 0, audible_);
     fill(Side::output, 0, audible_);
     if (ringing())
-        carry_over(spare_, source, ramp_samples);
+        carry_over(spare_, source, reshaped, ramp_samples);
     lanes_.in.commit();
     lanes_.out.commit();
     if (spare_.stride() > most_spare_lanes)
@@ -124,7 +125,14 @@ void ModeBank::reserve(const Lanes& lanes) {
         grid_.reserve(lanes);
 }
 
-void ModeBank::carry_over(const Lanes& old, const std::vector<Index>& source, Index ramp_samples) noexcept {
+void ModeBank::carry_over(const Lanes& old, const std::vector<Index>& source, bool reshaped,
+                          Index ramp_samples) noexcept {
+    // The state of a mode with a shape has that shape's value in it, and the state of one without has not.
+    const auto conversion = [&](Index lane) -> Complex {
+        const Complex ratio =
+            reshaped && lane < lanes_.modes ? lanes_.in.target(lane, 0) / old.in.now(source[lane], 0) : 1;
+        return std::norm(ratio) < 1e-12 ? 1e-6 : std::norm(ratio) < 1e12 ? ratio : 1;
+    };
     // A mode that has been driven for long can hold far more than a new, louder one ever would. The sound may rise
     // to what one strike would give, or by 12 dB, and no more.
     double before = 0;
@@ -134,19 +142,25 @@ void ModeBank::carry_over(const Lanes& old, const std::vector<Index>& source, In
         for (Index port = 0; source[lane] != none && port < lanes_.out.ports(); ++port) {
             const double energy = std::norm(old.state.get(source[lane]));
             before += energy * std::norm(old.out.now(source[lane], port));
-            after += energy * std::norm(lanes_.out.target(lane, port));
+            after += energy * std::norm(conversion(lane) * lanes_.out.target(lane, port));
             struck += input_peak_ * input_peak_ * std::norm(lanes_.out.target(lane, port));
         }
     const double allowed = std::max(16 * before, struck);
-    const double scale = after > allowed && allowed > 0 ? std::sqrt(allowed / after) : 1;
+    const double restraint = after > allowed && allowed > 0 ? std::sqrt(allowed / after) : 1;
 
     lanes_.in.start_fade(ramp_samples);
     lanes_.out.start_fade(ramp_samples);
     for (Index lane = 0; lane < lanes_.used; ++lane) {
         const Index from = source[lane];
-        // A new mode has nothing to fade at its output. Its input opens gently instead.
-        for (Index port = 0; port < lanes_.in.ports(); ++port)
-            lanes_.in.set_start(lane, port, from == none ? 0 : old.in.now(from, port) * scale);
+        const Complex scale = from == none ? 0 : restraint * conversion(lane);
+        // A new mode has nothing to fade at its output, so its input opens. One that retires fades only at its output,
+        // and so a steady signal keeps its level between the two.
+        for (Index port = 0; port < lanes_.in.ports(); ++port) {
+            const Complex start = from == none ? 0 : old.in.now(from, port) * scale;
+            lanes_.in.set_start(lane, port, start);
+            if (lane >= lanes_.modes)
+                lanes_.in.set(lane, port, start);
+        }
         if (from == none)
             continue;
         for (Index port = 0; port < lanes_.out.ports(); ++port)

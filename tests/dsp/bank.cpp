@@ -1,4 +1,5 @@
 #include "../support/playing.hpp"
+#include "design/shapes.hpp"
 #include "design/transfer_function.hpp"
 #include "model/transforms.hpp"
 
@@ -164,6 +165,42 @@ BOOST_AUTO_TEST_CASE(no_change_of_filter_bursts) {
         }
     BOOST_TEST_MESSAGE("highest peak in a change of filter: " << worst);
     BOOST_TEST(worst < 2);
+}
+
+BOOST_AUTO_TEST_CASE(a_swept_lowpass_keeps_the_level_of_its_passband) {
+    const auto butterworth = [](double cutoff_hz) {
+        std::vector<Complex> poles;
+        for (int k = 0; k < 8; ++k)
+            poles.push_back(std::polar(two_pi * cutoff_hz, pi * (2 * k + 9) / 16));
+        return share(
+            diagonalize(TransferFunction::from_roots(Domain::s, {}, poles, std::pow(two_pi * cutoff_hz, 8))).model);
+    };
+    const Vector period = Eigen::ArrayXd::LinSpaced(241, 0, two_pi).sin().head(240);
+    for (const int periods_a_step : {1, 4}) {
+        Bank bank;
+        bank.set_model(butterworth(1000));
+        play(bank, period.replicate(10, 1));
+        for (int k = 0; k < 60; ++k) {
+            if (k % periods_a_step == 0)
+                bank.set_model(butterworth(1000 * std::pow(1.03, k / periods_a_step + 1)));
+            BOOST_TEST(std::abs(to_db(play(bank, period).norm() / period.norm())) < 1);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_same_sound_with_and_without_shapes_rings_on) {
+    for (const Body body : {Body::bar, Body::membrane}) {
+        const Model shaped = make_body({body, 90, 12, {}});
+        const std::vector<TypedMode> modes = list_modes(shaped, 48000);
+        Bank bank;
+        bank.set_model(share(shaped));
+        bank.strike(1);
+        const Vector truth = closed_form(modes, 48000, 8192);
+        const Vector first = across(bank, [&] { bank.set_model(share(typed_model(modes))); });
+        const Vector second = across(bank, [&] { bank.set_model(share(shaped)); });
+        BOOST_TEST(error_db(first, truth.head(4096)) < -100);
+        BOOST_TEST(error_db(second, truth.tail(4096)) < -100);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_mode_above_nyquist_is_silent_until_it_comes_back) {
