@@ -19,6 +19,13 @@ Complex to_number(const Json& json) {
          " where a number should be");
 }
 
+/// Whether it is text, a flag or a record, or a list of them, and not an attempt at a matrix.
+bool is_other_data(const Json& json) {
+    const Json& first = json.is_array() && !json.empty() ? json[0] : json;
+    return first.is_boolean() || (first.is_string() && !parse_number(trim(first.get_ref<const std::string&>()))) ||
+           (first.is_object() && !first.contains("re") && !first.contains("real"));
+}
+
 Variable to_variable(const Json& json) {
     if (json.is_null() || (json.is_array() && json.empty()))
         return {};
@@ -50,7 +57,7 @@ void parse_json_variables(std::string_view text, Variables& variables) {
         fail("it is a model already; read it with [modal~] or [modes]");
     for (const auto& item : json.items()) {
         const std::string name(trim(item.key()));
-        if (!variables.wants(name))
+        if (!variables.wants(name) || (is_other_data(item.value()) && !variables.wants_exactly(name)))
             continue;
         // SciPy's dt is None for a continuous system, and True for a discrete one of unknown rate (MATLAB's -1).
         if (name == "dt" && (item.value().is_null() || item.value().is_boolean()))

@@ -91,6 +91,9 @@ Variable read_variable(const Matio& matio, mat_t* file, const std::string& name)
     const auto* const sparse =
         variable->class_type == MAT_C_SPARSE ? static_cast<const mat_sparse_t*>(variable->data) : nullptr;
     const void* const data = sparse != nullptr ? sparse->data : variable->data;
+    if (name == "dt" && variable->isLogical != 0 &&
+        variable->isComplex == 0) // SciPy's True is discrete at no particular rate: MATLAB's -1
+        return {-to_matrix(*variable, data, sparse), {}};
     if (variable->isComplex == 0 || data == nullptr)
         return {to_matrix(*variable, data, sparse), {}};
     const auto* const parts = static_cast<const mat_complex_split_t*>(data);
@@ -135,10 +138,13 @@ void read_mat_file(const std::string& path, std::string_view bytes, Variables& v
     while (const Owned info{matio.next_info(file.get()), matio.release}) {
         if (info->name == nullptr || !variables.wants(info->name))
             continue;
-        names.emplace_back(info->name);
         if (info->rank != 2 || info->dims == nullptr || info->class_type < MAT_C_SPARSE ||
-            info->class_type > MAT_C_UINT64)
-            fail(info->name, " is not a numeric matrix of two dimensions");
+            info->class_type > MAT_C_UINT64) {
+            if (variables.wants_exactly(info->name))
+                fail(info->name, " is not a numeric matrix of two dimensions");
+            continue;
+        }
+        names.emplace_back(info->name);
         require_matrix_size(static_cast<double>(info->dims[0]), static_cast<double>(info->dims[1]));
     }
     Matio::forget_complaint(); // Of variables that are not read

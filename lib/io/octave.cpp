@@ -13,6 +13,10 @@ struct Entry {
 
     bool has(const char* key) const { return keys.count(key) > 0; }
     bool is(const char* word) const { return has("type") && keys.at("type").text.find(word) != std::string_view::npos; }
+    bool is_scalar() const { return is("scalar") || (is("bool") && !is("matrix")); }
+    bool is_numeric() const {
+        return !is("struct") && !is("permutation") && (is_scalar() || is("matrix") || is("range"));
+    }
     Index size(const char* key, Index most = limits::states) const {
         if (!has(key))
             start.fail(in_quotes(name), " has no '", key, "'; is the file cut off?");
@@ -69,8 +73,7 @@ std::vector<Complex> numbers(const Entry& entry) {
 }
 
 Variable read_value(const Entry& entry) {
-    const bool scalar = entry.is("scalar") || (entry.is("bool") && !entry.is("matrix"));
-    if (entry.is("struct") || entry.is("permutation") || !(scalar || entry.is("matrix") || entry.is("range")))
+    if (!entry.is_numeric())
         entry.start.fail(in_quotes(entry.name), " is not a numeric matrix");
     const std::vector<Complex> values = numbers(entry);
     const auto require_count = [&](Index wanted) {
@@ -96,7 +99,7 @@ Variable read_value(const Entry& entry) {
         if (variable.im.size() > 0)
             variable.im(row, col) = value.imag();
     };
-    if (scalar) {
+    if (entry.is_scalar()) {
         require_count(1);
         resize(1, 1);
         set(0, 0, values[0]);
@@ -141,7 +144,8 @@ void parse_octave(std::string_view text, Variables& variables) {
     for (const Entry& entry : split_entries(text)) {
         if (inside > 0)
             --inside;
-        else if (variables.wants(entry.name))
+        else if (variables.wants(entry.name) &&
+                 (entry.is_numeric() || !entry.has("type") || variables.wants_exactly(entry.name)))
             variables.add(entry.name, read_value(entry));
         inside += static_cast<double>(children(entry));
     }

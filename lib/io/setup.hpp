@@ -50,8 +50,8 @@ public:
     void clear();
 
     Conversion convert(double host_rate_hz, Progress progress = {}) const;
-    /// Whether undamped masses have a C of their size, which textbooks write for the damping. Here it is the output.
-    bool c_looks_like_damping() const;
+    /// What a user should know of how C or D was understood, or "".
+    std::string advice() const;
     std::string describe() const;
 
     Timing timing;
@@ -62,6 +62,7 @@ private:
 
     std::map<std::string, std::shared_ptr<const Matrix>> matrices_; ///< Shared, so that a copy for a job is cheap
     std::set<std::string> typed_;
+    std::string damping_source_; ///< The variable of a file that became the damping, if it has another name
     std::vector<Index> driven_;
     std::vector<Index> heard_;
     double alpha_per_s_ = 0;

@@ -29,6 +29,8 @@ void SystemSetup::set_matrix(const std::string& name, Matrix matrix, bool typed)
         forget({"A", "D", "E"});
     if (key == "B" || key == "C")
         (key == "B" ? driven_ : heard_).clear();
+    if (key == "damping")
+        damping_source_.clear();
     forget({key.c_str()});
     if (matrix.size() == 0)
         return;
@@ -54,7 +56,10 @@ void SystemSetup::read(const std::string& path) {
         const Variables file =
             read_variables(path, {"A", "B", "C", "D", "E", "M", "K", "damping", "rate", "Ts", "dt", "fs"});
         const auto has = [&](const char* name) { return file.find(name) != nullptr; };
-        const bool masses = !has("A") && (has("M") || has("K"));
+        // Beside M and K, an A may be an area.
+        const bool states = has("A") && has("B") && has("C") &&
+                            (!has("M") || file.find("A")->re.size() > 1 || file.find("M")->re.size() <= 1);
+        const bool masses = has("A") ? !states && has("M") && has("K") : has("M") || has("K");
         for (const char* name : masses ? std::vector{"M", "K"} : std::vector{"A", "B", "C"})
             if (!has(name))
                 fail("the variable ", name,
@@ -73,7 +78,9 @@ void SystemSetup::read(const std::string& path) {
         for (const std::string name :
              masses ? std::vector{"M", "K", "B", "C", "D", "damping"} : std::vector{"A", "B", "C", "D", "E"}) {
             const Variable* const variable = file.find(name);
-            if (variable == nullptr)
+            // Beside larger matrices, a lone number in the other letter case is a constant of the user's, such as c.
+            if (variable == nullptr ||
+                (size > 1 && variable->re.size() == 1 && !file.has_exactly(name) && (masses || name == "E")))
                 continue;
             Matrix value = file.real(name);
             // NumPy's and MATLAB's JSON forget which way a vector lies.
@@ -82,6 +89,7 @@ void SystemSetup::read(const std::string& path) {
                 value.transposeInPlace();
             next.set_matrix(name == damping ? "damping" : name, std::move(value), false);
         }
+        next.damping_source_ = damping == "damping" ? "" : damping;
         *this = std::move(next);
     });
 }
@@ -117,9 +125,13 @@ Conversion SystemSetup::convert(double host_rate_hz, Progress progress) const {
     return diagonalize(system, options, progress);
 }
 
-bool SystemSetup::c_looks_like_damping() const {
+std::string SystemSetup::advice() const {
     const auto size = [this](const char* name) { return matrices_.count(name) > 0 ? matrices_.at(name)->size() : 0; };
-    return size("M") > 0 && size("C") == size("M") && size("damping") == 0 && alpha_per_s_ + beta_s_ == 0;
+    if (size("damping") > 0 && !damping_source_.empty())
+        return words("the file's ", damping_source_, " is square like M, and is taken as the damping");
+    if (size("M") > 0 && size("C") == size("M") && size("damping") == 0 && alpha_per_s_ + beta_s_ == 0)
+        return "C says what is heard, and nothing damps these masses. If C is their damping, send it as 'damping'";
+    return "";
 }
 
 std::string SystemSetup::describe() const {

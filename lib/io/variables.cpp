@@ -92,11 +92,15 @@ bool Variables::wants(const std::string& name) {
                        [&](const std::string& wanted) { return lower_case(wanted) == lower_case(name); });
 }
 
+bool Variables::wants_exactly(const std::string& name) const {
+    return std::count(wanted_.begin(), wanted_.end(), name) > 0;
+}
+
 const Variable* Variables::find(const std::string& name) const {
     if (values_.count(name) > 0)
         return &values_.at(name);
     for (const auto& [other, value] : values_)
-        if (lower_case(other) == lower_case(name) && std::count(wanted_.begin(), wanted_.end(), other) == 0)
+        if (lower_case(other) == lower_case(name) && !wants_exactly(other))
             return &value;
     return nullptr;
 }

@@ -24,10 +24,13 @@ public:
 
     /// Notes the name, and says whether to read its value.
     bool wants(const std::string& name);
+    /// Whether it is wanted in just this letter case. In another, what is no matrix is something else of the user's.
+    bool wants_exactly(const std::string& name) const;
     void add(const std::string& name, Variable value) { values_[name] = std::move(value); }
 
     /// By its exact name, or else in another letter case that is no other wanted name. Null if there is none.
     const Variable* find(const std::string& name) const;
+    bool has_exactly(const std::string& name) const { return values_.count(name) > 0; }
     /// Throws if it is complex; empty if there is none.
     Matrix real(const std::string& name) const;
     std::optional<double> scalar(const std::string& name) const;

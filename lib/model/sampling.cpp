@@ -48,8 +48,9 @@ void resample(const Model& model, Model& sampled) {
     const double stretch = sampled.rate_hz / model.rate_hz;
     const double delay = static_cast<double>(model.delay_samples) * stretch;
     const double length = std::max(delay, static_cast<double>(model.fir.size()) * stretch);
-    if (length > 16 * limits::fir_taps)
-        fail("a model made for ", model.rate_hz, " Hz needs too long an FIR branch at ", sampled.rate_hz, " Hz");
+    if (length > 16 * limits::fir_taps || (length > 0 && stretch > limits::fir_taps))
+        fail("a model made for ", model.rate_hz, " Hz needs too long an FIR branch at ", sampled.rate_hz,
+             " Hz. If that rate is not meant, send its maker another with 'rate'");
     sampled.delay_samples = static_cast<Index>(std::ceil(delay));
     const double late = std::ceil(delay) - delay;
     for (Index k = 0; k < model.modes(); ++k)

@@ -80,7 +80,31 @@ BOOST_AUTO_TEST_CASE(damping_is_whichever_of_c_and_d_is_square) {
                        .path);
         BOOST_TEST(list_modes(setup.convert(48000).model, 48000).at(0).decay_per_s == 3,
                    boost::test_tools::tolerance(1e-12));
+        BOOST_TEST((setup.advice().find(words("file's ", name)) != std::string::npos) == (name[1] == 0));
     }
+}
+
+BOOST_AUTO_TEST_CASE(the_rest_of_a_workspace_is_passed_over) {
+    const std::string masses = R"({"M": [[1, 0], [0, 1]], "K": [[1e6, 0], [0, 9e6]])";
+    for (const char* rest :
+         {R"("c": 343, "b": 7, "d": 0.05)", R"("A": 1e-4, "E": 2e11)", R"("c": ["steel"], "b": {"x": 1})"})
+        BOOST_TEST(error_db(response_of<SystemSetup>(words(masses, ",", rest, "}")),
+                            response_of<SystemSetup>(masses + "}")) == -400,
+                   rest);
+    const std::string octave =
+        "# name: e\n# type: string\n# elements: 1\n# length: 1\nx\n# name: a\n# type: scalar\n0.5\n"
+        "# name: b\n# type: scalar\n1\n# name: c\n# type: scalar\n1\n";
+    BOOST_TEST(error_db(response_of<SystemSetup>(octave), Vector{{0, 1, 0.5, 0.25}}) < -250);
+    CHECK_ERROR(response_of<SystemSetup>(masses + R"(, "C": 343})"), "C is 1 x 1");
+}
+
+BOOST_AUTO_TEST_CASE(a_dt_of_true_is_no_rate_and_a_dt_of_1_is_too_slow_to_play, *utf::precondition(has_matio)) {
+    std::string bytes = std::string(124, ' ') + std::string("\0\1IM", 4);
+    for (const unsigned word : {14, 48, 6, 8, 0x209, 0, 5, 8, 1, 1, 0x20001, 'd' + 256 * 't', 0x10002, 1}) // A logical
+        for (unsigned shift = 0; shift < 32; shift += 8)
+            bytes += static_cast<char>(word >> shift);
+    BOOST_TEST(read_variables(TemporaryFile("dt.mat", bytes).path, {"dt"}).real("dt")(0) == -1);
+    CHECK_ERROR(response_of<SystemSetup>(R"({"A": 0.5, "B": 1, "C": 1, "dt": 1})"), "made for 1 Hz");
 }
 
 BOOST_AUTO_TEST_CASE(a_failed_read_changes_nothing) {
