@@ -169,9 +169,9 @@ BOOST_AUTO_TEST_CASE(no_change_of_filter_bursts) {
 
 BOOST_AUTO_TEST_CASE(a_swept_lowpass_keeps_the_level_of_its_passband) {
     const auto butterworth = [](double cutoff_hz) {
-        std::vector<Complex> poles;
+        std::vector<Complex> poles(8);
         for (int k = 0; k < 8; ++k)
-            poles.push_back(std::polar(two_pi * cutoff_hz, pi * (2 * k + 9) / 16));
+            poles[k] = std::polar(two_pi * cutoff_hz, pi * (2 * k + 9) / 16);
         return share(
             diagonalize(TransferFunction::from_roots(Domain::s, {}, poles, std::pow(two_pi * cutoff_hz, 8))).model);
     };
