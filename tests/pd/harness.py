@@ -17,7 +17,9 @@ LIBRARY = BUILD / "modal"
 PD = shlex.split(os.environ.get("MODAL_PD", "pd"))
 DATA = Path(os.environ.get("MODAL_TEST_DATA", ROOT.parent / "shared" / "data"))
 needs_data = unittest.skipUnless((DATA / "SOURCES.md").exists(), "the published test files are not here")
-not_instrumented = unittest.skipIf(len(PD) > 1, "a sanitizer needs its runtime and its address space")
+INSTRUMENTED = len(PD) > 1  # Under a sanitizer or an emulator
+not_instrumented = unittest.skipIf(INSTRUMENTED, "a sanitizer or emulator needs its runtime and its address space")
+HUNG_S = 7200 if INSTRUMENTED else 900
 
 
 def pd_version():
@@ -58,7 +60,7 @@ def pd_command(arguments, rate=48000, batch=True, library=LIBRARY):
 def run_pd(arguments, rate=48000, env=None, **options):
     """Returns what Pd wrote to its console."""
     done = subprocess.run(pd_command(arguments, rate, **options), capture_output=True, text=True, errors="replace",
-                          timeout=900, env={**os.environ, **(env or {})}, check=False)
+                          timeout=HUNG_S, env={**os.environ, **(env or {})}, check=False)
     if done.returncode != 0 or re.search("ERROR: AddressSanitizer|WARNING: ThreadSanitizer|runtime error:", done.stderr):
         raise AssertionError(f"Pd ended with {done.returncode}:\n{done.stderr[-6000:]}")
     return done.stderr
