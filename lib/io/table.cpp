@@ -129,9 +129,10 @@ Index read_header(const Sheet& sheet, std::vector<std::string>& header) {
         const std::vector<std::string> cells = sheet.cells(lines[k]);
         const auto numbers =
             std::count_if(cells.begin(), cells.end(), [&](const auto& cell) { return sheet.number(cell, lines[k]); });
-        const bool units = numbers == 0 && std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
-                               return Name(cell).has_only("hz khz s ms us sec db rad deg 1 linear percent");
-                           });
+        const bool units =
+            numbers == 0 && std::all_of(cells.begin(), cells.end(), [](const std::string& cell) {
+                return Name(cell).has_only("hz khz s ms us sec db rad deg 1 2 per linear percent permille lost");
+            });
         if (!header.empty() && units) {
             for (Index column = 0; column < std::min(count(cells), count(header)); ++column)
                 header[column] += " " + cells[column];

@@ -89,6 +89,8 @@ BOOST_AUTO_TEST_CASE(signs_beyond_ascii_keep_their_meaning) {
     for (const char* name : {"Decay (s\u207B\u00B9)", "Decay rate \u03C3 (1/s)"})
         check_modes(with(name, 3), {{440, 1, 3}});
     check_modes(with("Damping ratio \u03B6 (%)", 1), {{440, 1, two_pi * 4.4}});
+    check_modes(parse_model("freq,gain,rate\nkHz,,s\u207B\u00B9\n0.5,1,3\n"), {{500, 1, 3}});
+    CHECK_ERROR(parse_model("freq,gain,zeta\nHz,,\u2030\n440,1,3\n"), "is not a known name");
     CHECK_ERROR(with("T60 (?s)", 1), "ambiguous");
     CHECK_ERROR(with("Damping ratio (\u2030)", 1), "zeta (the damping ratio). The unit of 'Damping ratio");
     CHECK_ERROR(parse_model("freq,gain,rate,Phase\n440,1,3,90\n"), "line 2: the phase 90 looks like degrees");
