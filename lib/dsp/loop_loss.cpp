@@ -33,10 +33,15 @@ void set_shelf(LoopFilter& loop, Index order, double corner, double nepers) {
     }
 }
 
+/// A first guess of how deep a shelf must be for the decay at its corner to be `rise` more.
+double guess_depth(const LoopFilter& loop, double rise) {
+    return std::clamp(2 * rise * loop.turn() / loop.angle, -deepest_nepers, deepest_nepers);
+}
+
 /// Sets the shelf's depth so that the decay at `high_angle` is `rise` more than the fundamental's, and returns the
 /// latter.
 double deepen_shelf(LoopFilter& loop, Index order, double corner, double high_angle, double rise, double rate_hz) {
-    double nepers = 2 * rise * loop.turn() / loop.angle;
+    double nepers = guess_depth(loop, rise);
     double low_decay = 0;
     for (int step = 0; step < 12; ++step) {
         nepers = std::clamp(nepers, -deepest_nepers, deepest_nepers);
@@ -97,7 +102,7 @@ void design_loss(LoopFilter& loop, const DecayTimes& decay, double rate_hz) noex
         return;
     }
     // Even the steepest takes too much from the fundamental. That keeps its T60, and the second point gives way.
-    double nepers = std::clamp(2 * (high - low) * loop.turn() / loop.angle, -deepest_nepers, deepest_nepers);
+    double nepers = guess_depth(loop, high - low);
     for (int step = 0; step < 12; ++step) {
         set_shelf(loop, 2 * LoopFilter::most_sections, corner, nepers);
         const double taken = loop.tune(rate_hz);

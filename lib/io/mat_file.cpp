@@ -91,11 +91,10 @@ Variable read_variable(const Matio& matio, mat_t* file, const std::string& name)
     const auto* const sparse =
         variable->class_type == MAT_C_SPARSE ? static_cast<const mat_sparse_t*>(variable->data) : nullptr;
     const void* const data = sparse != nullptr ? sparse->data : variable->data;
-    if (name == "dt" && variable->isLogical != 0 &&
-        variable->isComplex == 0) // SciPy's True is discrete at no particular rate: MATLAB's -1
-        return {-to_matrix(*variable, data, sparse), {}};
+    // SciPy's dt of True is discrete at no particular rate, which is MATLAB's -1.
+    const double sign = name == "dt" && variable->isLogical != 0 ? -1 : 1;
     if (variable->isComplex == 0 || data == nullptr)
-        return {to_matrix(*variable, data, sparse), {}};
+        return {sign * to_matrix(*variable, data, sparse), {}};
     const auto* const parts = static_cast<const mat_complex_split_t*>(data);
     return {to_matrix(*variable, parts->Re, sparse), to_matrix(*variable, parts->Im, sparse)};
 }

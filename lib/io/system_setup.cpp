@@ -12,6 +12,18 @@ std::string matrix_name(const std::string& given) {
     fail(in_quotes(given), " is not one of the matrices A, B, C, D, E, M, K and damping");
 }
 
+/// Whether the file has a mechanical system, and not a state space. Beside M and K, an A may be an area.
+bool holds_masses(const Variables& file) {
+    const Variable* const a = file.find("A");
+    const Variable* const m = file.find("M");
+    const bool has_k = file.find("K") != nullptr;
+    if (a == nullptr)
+        return m != nullptr || has_k;
+    if (m == nullptr || !has_k)
+        return false;
+    return file.find("B") == nullptr || file.find("C") == nullptr || (a->re.size() <= 1 && m->re.size() > 1);
+}
+
 } // namespace
 
 void SystemSetup::set_matrix(const std::string& name, Matrix matrix, bool typed) {
@@ -56,10 +68,7 @@ void SystemSetup::read(const std::string& path) {
         const Variables file =
             read_variables(path, {"A", "B", "C", "D", "E", "M", "K", "damping", "rate", "Ts", "dt", "fs"});
         const auto has = [&](const char* name) { return file.find(name) != nullptr; };
-        // Beside M and K, an A may be an area.
-        const bool states = has("A") && has("B") && has("C") &&
-                            (!has("M") || file.find("A")->re.size() > 1 || file.find("M")->re.size() <= 1);
-        const bool masses = has("A") ? !states && has("M") && has("K") : has("M") || has("K");
+        const bool masses = holds_masses(file);
         for (const char* name : masses ? std::vector{"M", "K"} : std::vector{"A", "B", "C"})
             if (!has(name))
                 fail("the variable ", name,

@@ -1,3 +1,4 @@
+#include "../support/examples.hpp"
 #include "../support/playing.hpp"
 #include "design/shapes.hpp"
 #include "design/transfer_function.hpp"
@@ -168,13 +169,7 @@ BOOST_AUTO_TEST_CASE(no_change_of_filter_bursts) {
 }
 
 BOOST_AUTO_TEST_CASE(a_swept_lowpass_keeps_the_level_of_its_passband) {
-    const auto butterworth = [](double cutoff_hz) {
-        std::vector<Complex> poles(8);
-        for (int k = 0; k < 8; ++k)
-            poles[k] = std::polar(two_pi * cutoff_hz, pi * (2 * k + 9) / 16);
-        return share(
-            diagonalize(TransferFunction::from_roots(Domain::s, {}, poles, std::pow(two_pi * cutoff_hz, 8))).model);
-    };
+    const auto butterworth = [](double cutoff_hz) { return share(butterworth_lowpass(8, two_pi * cutoff_hz)); };
     const Vector period = Eigen::ArrayXd::LinSpaced(241, 0, two_pi).sin().head(240);
     for (const int periods_a_step : {1, 4}) {
         Bank bank;

@@ -96,10 +96,7 @@ BOOST_AUTO_TEST_CASE(a_morph_is_exact_at_its_ends_and_smooth_between) {
 }
 
 BOOST_AUTO_TEST_CASE(a_steep_filter_is_not_taken_apart) {
-    std::vector<Complex> poles(16);
-    for (int k = 0; k < 16; ++k)
-        poles[k] = std::polar(6000.0, pi / 2 + pi * (2 * k + 1) / 32);
-    const Model lowpass = diagonalize(TransferFunction::from_roots(Domain::s, {}, poles, std::pow(6000, 16))).model;
+    const Model lowpass = butterworth_lowpass(16, 6000);
     CHECK_ERROR(transpose(lowpass, 12), "steep filter");
     CHECK_ERROR(tilt(lowpass, -1), "steep filter");
     CHECK_ERROR(keep_strongest(lowpass, 3), "steep filter");

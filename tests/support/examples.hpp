@@ -1,6 +1,7 @@
 #pragma once
 
 #include "design/mechanics.hpp"
+#include "design/transfer_function.hpp"
 #include "support.hpp"
 
 namespace modal::test {
@@ -18,6 +19,14 @@ inline StateSpace mixed_system(double radius = 0.99, double angle = 0.1) {
     a(6, 6) = radius;
     a(7, 8) = 1;
     return {Domain::z, a, random.noise(9, 2), random.noise(2, 9), random.noise(2, 2), {}};
+}
+
+/// The continuous Butterworth lowpass.
+inline Model butterworth_lowpass(int order, double cutoff_rad_per_s) {
+    std::vector<Complex> poles(order);
+    for (int k = 0; k < order; ++k)
+        poles[k] = std::polar(cutoff_rad_per_s, pi / 2 + pi * (2 * k + 1) / (2 * order));
+    return diagonalize(TransferFunction::from_roots(Domain::s, {}, poles, std::pow(cutoff_rad_per_s, order))).model;
 }
 
 /// Three free masses with one damper: sampled shapes, on modes and on a block.
