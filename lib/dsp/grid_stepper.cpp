@@ -4,7 +4,7 @@ namespace modal {
 namespace {
 
 /// Nepers a sample. A mode that falls faster leaks through the window's skirts.
-constexpr double most_decay = 0.004;
+constexpr double most_grid_decay = 0.004;
 /// How far from its own speed the tape may run: a little over a semitone, which the window still covers.
 constexpr double tape_range = 1.065;
 /// A pitch that has been steady for this many chunks gets weights of its own.
@@ -61,7 +61,7 @@ void GridStepper::tune(const Lanes& lanes, Index end, Tuning tuning) noexcept {
     int weights = 0;
     for (Index lane = 0; lane < std::min(end, lanes.modes); lane += kernel_->width) {
         const Index last = std::min(lane + kernel_->width, lanes.modes) - 1;
-        if (*std::max_element(&lanes.decay[lane], &lanes.decay[last + 1]) * tuning.damping > most_decay)
+        if (*std::max_element(&lanes.decay[lane], &lanes.decay[last + 1]) * tuning.damping > most_grid_decay)
             continue;
         const int first_row = row_at(lane, -grid::reach);
         groups_.push_back({static_cast<int>(lane), first_row, row_at(last, grid::reach) - first_row, weights});

@@ -5,6 +5,7 @@
 
 #include <cerrno>
 #include <chrono>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 
@@ -19,6 +20,15 @@ std::string last_failure() {
 }
 
 } // namespace
+
+std::string environment_variable(const std::string& name) {
+#if defined(_WIN32) // The narrow environment is in a code page that may lack the letters
+    const wchar_t* const value = _wgetenv(fs::u8path(name).c_str());
+#else
+    const char* const value = std::getenv(name.c_str());
+#endif
+    return value != nullptr ? fs::path(value).u8string() : "";
+}
 
 std::string read_file(const std::string& path) {
     std::error_code failure;

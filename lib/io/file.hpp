@@ -7,6 +7,9 @@ namespace modal {
 
 // Paths are UTF-8.
 
+/// In UTF-8 too. Empty if it is not set.
+std::string environment_variable(const std::string& name);
+
 /// The whole file. Throws if it is missing, empty or past the size limit.
 std::string read_file(const std::string& path);
 

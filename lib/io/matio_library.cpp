@@ -1,11 +1,12 @@
 #include "matio_library.hpp"
 
 #include "../model/error.hpp"
+#include "file.hpp"
 
-#include <cstdlib>
 #include <vector>
 
 #if defined(_WIN32)
+#include <filesystem>
 #include <windows.h>
 #else
 #include <dlfcn.h>
@@ -16,7 +17,9 @@ namespace {
 
 #if defined(_WIN32)
 void* load_library(const std::string& name) {
-    return LoadLibraryA(name.c_str());
+    // With a full path, its own libraries are sought beside it.
+    const std::filesystem::path path = std::filesystem::u8path(name).make_preferred();
+    return LoadLibraryExW(path.c_str(), nullptr, path.is_absolute() ? LOAD_WITH_ALTERED_SEARCH_PATH : 0);
 }
 void* find_symbol(void* library, const char* name) {
     return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
@@ -42,7 +45,7 @@ Shared& shared() {
 }
 
 std::vector<std::string> library_names() {
-    if (const char* const chosen = std::getenv("MODAL_MATIO"))
+    if (const std::string chosen = environment_variable("MODAL_MATIO"); !chosen.empty())
         return {chosen};
     std::vector<std::string> names;
     for (const int abi : {11, 13, 14, 12, 9}) {
@@ -65,7 +68,9 @@ void bind(Function& function, const char* name) {
         fail("the matio library has no ", name, "; install version 1.5.17 or later");
 }
 
-void note_complaint(int level, char* message) {
+/// `Text` is const from matio 1.5.27 on.
+template <class Text>
+void note_complaint(int level, Text* message) {
     if (level <= MATIO_LOG_LEVEL_CRITICAL && shared().complaint.empty())
         shared().complaint = message;
 }
@@ -75,8 +80,8 @@ void load() {
         if (shared().library == nullptr)
             shared().library = load_library(name);
     if (shared().library == nullptr)
-        fail("MAT-files need the matio library. Install it (Debian: libmatio11, Homebrew: libmatio), or save the ",
-             "matrices as Octave text or JSON");
+        fail("MAT-files need the matio library. Install it (Debian: libmatio-dev, Homebrew: libmatio) or name it in ",
+             "MODAL_MATIO, or save the matrices as Octave text or JSON");
     // HDF5 would tear itself down at exit, under a worker that is still reading.
     if (void* const stay = find_symbol(shared().library, "H5dont_atexit"))
         reinterpret_cast<int (*)()>(stay)();

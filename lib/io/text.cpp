@@ -4,8 +4,19 @@
 #include <charconv>
 #include <cstdint>
 
+// libc++ cannot read floating-point numbers, and strtod would follow the host's locale.
+#if !defined(__cpp_lib_to_chars)
+#include <fast_float/fast_float.h>
+#endif
+
 namespace modal {
 namespace {
+
+#if defined(__cpp_lib_to_chars)
+using std::from_chars;
+#else
+using fast_float::from_chars;
+#endif
 
 void append_plain(std::string& text, std::uint32_t code) {
     if (code == 0xFEFF || code == 0x200B || code == 0x1A) // Marks of order, width and the end
@@ -145,7 +156,7 @@ std::optional<double> parse_number(std::string_view text) {
     if (text.size() > 1 && text[0] == '+' && text[1] != '-')
         text.remove_prefix(1);
     double value = 0;
-    const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), value);
+    const auto [end, failure] = from_chars(text.data(), text.data() + text.size(), value);
     if (failure == std::errc::invalid_argument)
         return std::nullopt;
     if (const auto used = static_cast<std::size_t>(end - text.data()); used < text.size()) {

@@ -10,6 +10,8 @@ namespace modal {
 class Error : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;
+    /// In the library, so that the type is there and nowhere else: libc++ tells types apart by their addresses.
+    ~Error() override;
 };
 
 /// `value` to `digits` significant digits, with a decimal point in every locale. 0 digits is the shortest text that

@@ -1,18 +1,11 @@
 #include "dsp/delay_loop.hpp"
 #include "../support/partials.hpp"
+#include "../support/playing.hpp"
 
 using namespace modal;
 using namespace modal::test;
 
 namespace {
-
-Vector play(DelayLoop& loop, const Vector& in, const Vector& freq_hz = {}, Index block = 64) {
-    Vector out(in.size());
-    for (Index start = 0; start < in.size(); start += block)
-        loop.process(&in(start), freq_hz.size() > 0 ? &freq_hz(start) : nullptr, &out(start),
-                     std::min(block, in.size() - start));
-    return out;
-}
 
 /// A loop and the means to measure its impulse response.
 struct Plucked {

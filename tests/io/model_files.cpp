@@ -188,7 +188,7 @@ BOOST_AUTO_TEST_CASE(writing_says_what_it_left_out_and_never_leaves_half_a_file)
     check_modes(read_model(table.path), modes);
     CHECK_ERROR(write_model(table.folder + "/no/model.csv", typed_model(modes), 48000), "cannot write");
     CHECK_ERROR(write_model(table.folder + "/model.txt", typed_model(modes), 48000), ".json");
-    BOOST_TEST(std::distance(std::filesystem::directory_iterator(table.folder), {}) == 1);
+    BOOST_TEST(std::distance(std::filesystem::directory_iterator(std::filesystem::u8path(table.folder)), {}) == 1);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

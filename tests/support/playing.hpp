@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dsp/bank.hpp"
+#include "dsp/delay_loop.hpp"
 #include "support.hpp"
 
 namespace modal::test {
@@ -18,6 +19,14 @@ inline Matrix play(Bank& bank, const Matrix& in, Index block = 64, const Vector&
         bank.process(from.data(), semitones.size() > 0 ? &semitones(start) : nullptr, to.data(),
                      std::min(block, in.rows() - start));
     }
+    return out;
+}
+
+inline Vector play(DelayLoop& loop, const Vector& in, const Vector& freq_hz = {}, Index block = 64) {
+    Vector out(in.size());
+    for (Index start = 0; start < in.size(); start += block)
+        loop.process(&in(start), freq_hz.size() > 0 ? &freq_hz(start) : nullptr, &out(start),
+                     std::min(block, in.size() - start));
     return out;
 }
 

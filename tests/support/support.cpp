@@ -107,7 +107,7 @@ std::string data_path(const std::string& name) {
 }
 
 boost::test_tools::assertion_result has_data(boost::unit_test::test_unit_id /*test*/) {
-    return std::filesystem::exists(data_path("SOURCES.md"));
+    return std::filesystem::exists(std::filesystem::u8path(data_path("SOURCES.md")));
 }
 
 boost::test_tools::assertion_result has_matio(boost::unit_test::test_unit_id /*test*/) {
@@ -115,16 +115,16 @@ boost::test_tools::assertion_result has_matio(boost::unit_test::test_unit_id /*t
 }
 
 TemporaryFile::TemporaryFile(const std::string& name, const std::string& contents)
-    : folder((std::filesystem::temp_directory_path() / words("modal-test-", std::random_device()())).string()),
+    : folder((std::filesystem::temp_directory_path() / words("modal-test-", std::random_device()())).u8string()),
       path(words(folder, "/", name)) {
-    std::filesystem::create_directory(folder);
+    std::filesystem::create_directory(std::filesystem::u8path(folder));
     if (!contents.empty())
         write_file(path, contents);
 }
 
 TemporaryFile::~TemporaryFile() {
     std::error_code ignored;
-    std::filesystem::remove_all(folder, ignored);
+    std::filesystem::remove_all(std::filesystem::u8path(folder), ignored);
 }
 
 } // namespace modal::test

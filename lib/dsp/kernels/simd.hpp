@@ -39,7 +39,13 @@ struct Simd {
     static V sums(const V* vectors) {
         return xsimd::haddp(vectors);
     }
-    static double sum(const Doubles& x) { return xsimd::hadd(x); }
+    static double sum(const Doubles& x) {
+#if XSIMD_VERSION_MAJOR >= 9
+        return xsimd::reduce_add(x);
+#else
+        return xsimd::hadd(x);
+#endif
+    }
 };
 
 } // namespace modal::kernels
