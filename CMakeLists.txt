@@ -1,10 +1,13 @@
 cmake_minimum_required(VERSION 3.18)
+set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "The oldest macOS to run on")
 project(modal VERSION 1.0.0 DESCRIPTION "Modal synthesis for Pure Data" LANGUAGES CXX)
 
 option(MODAL_EXTERNALS "Build the Pd objects" ON)
 option(MODAL_PD64 "Also build them for Pd64; needs the m_pd.h of Pd 0.51 or later" ON)
 option(MODAL_TESTS "Build the tests and benchmarks" ON)
 option(MODAL_WERROR "Treat warnings as errors" OFF)
+option(MODAL_UNITY "Compile each folder as one file: faster from scratch, slower after an edit" ON)
+option(MODAL_STATIC "Link the library into the objects' binary, as packages and plug-ins need" ${WIN32})
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -16,14 +19,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 add_compile_options(-Wall -Wextra $<$<BOOL:${MODAL_WERROR}>:-Werror>)
 
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(arm|aarch64)" AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-    add_compile_options(-Wno-psabi) # Or it fills the screen with notes on the calling convention of older GCC
-endif()
-if(MINGW)
-    add_compile_options(-Wa,-mbig-obj)
-endif()
+include(lib/target.cmake)
+include(lib/dependencies.cmake)
 
 # The build tree has the same folder that gets installed, so Pd can use it in place.
 set(MODAL_FOLDER "${PROJECT_BINARY_DIR}/modal")

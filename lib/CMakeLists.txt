@@ -1,49 +1,61 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(Boost 1.74 REQUIRED)
-find_path(JSON_INCLUDE_DIR nlohmann/json.hpp REQUIRED)
-# Debian's CMake package for xsimd asks for xtl, which is not needed.
-find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
-find_package(Threads REQUIRED)
-# Only the header: the library itself is loaded when a MAT-file is first met.
-find_path(MATIO_INCLUDE_DIR matio.h REQUIRED)
+if(MODAL_STATIC)
+    set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+endif()
+# One alignment for Eigen's memory, whatever instruction set a user of the library compiles for.
+set(alignment EIGEN_MAX_ALIGN_BYTES=64)
 
-file(GLOB sources CONFIGURE_DEPENDS model/*.cpp design/*.cpp design/fit/*.cpp dsp/*.cpp io/*.cpp)
+# Takes a name and sources, and adds them to `parts`.
+macro(add_part name)
+    add_library(modal_${name} OBJECT ${ARGN})
+    target_compile_definitions(modal_${name} PRIVATE ${alignment})
+    target_include_directories(modal_${name} SYSTEM PRIVATE ${private_headers})
+    target_link_libraries(modal_${name} PRIVATE Eigen3::Eigen)
+    list(APPEND parts $<TARGET_OBJECTS:modal_${name}>)
+endmacro()
+
+# Most of the compiler's time goes into Eigen's templates, which the files of a folder share if they are compiled as one.
+foreach(folder IN ITEMS design design/fit model io dsp)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    string(MAKE_C_IDENTIFIER ${folder} name)
+    add_part(${name} ${sources})
+    set_target_properties(modal_${name} PROPERTIES UNITY_BUILD ${MODAL_UNITY})
+endforeach()
+target_compile_options(modal_dsp PRIVATE $<$<CONFIG:Release>:-O3>)
+
 set(kernels dsp/kernels/scalar.cpp)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
-    set(architecture MODAL_X86)
+if(MODAL_CPU STREQUAL amd64)
     list(APPEND kernels dsp/kernels/sse2.cpp dsp/kernels/avx2.cpp dsp/kernels/avx512.cpp)
     # GCC on Windows does not align the stack for wide vectors.
     set(unaligned "$<$<AND:$<PLATFORM_ID:Windows>,$<CXX_COMPILER_ID:GNU>>:-Wa,-muse-unaligned-vector-move>")
     set_property(SOURCE dsp/kernels/avx2.cpp PROPERTY COMPILE_OPTIONS -mavx2 -mfma ${unaligned})
     set_property(SOURCE dsp/kernels/avx512.cpp PROPERTY COMPILE_OPTIONS
-        -mavx512f -mavx512dq -mfma -mprefer-vector-width=512 ${unaligned}
+        -mavx512f -mavx512cd -mavx512dq -mfma -mprefer-vector-width=512 ${unaligned}
         # GCC 12 warns of the deliberately undefined operands in its own intrinsics.
         "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized$<SEMICOLON>-Wno-maybe-uninitialized>")
-elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
-    set(architecture MODAL_NEON)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION MATCHES "^(18|19|20)\\.")
+        set_property(SOURCE dsp/kernels/avx512.cpp APPEND PROPERTY COMPILE_OPTIONS -mevex512) # Zig does not imply it
+    endif()
+elseif(MODAL_CPU STREQUAL arm64)
     list(APPEND kernels dsp/kernels/neon.cpp)
 endif()
-set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -O3 -ffp-contract=fast -fno-trapping-math)
-file(GLOB audio_path dsp/*.cpp)
-set_property(SOURCE ${audio_path} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
-
 # The kernels come last and the widest last of all: of two copies of an inline function, the linker keeps the first.
-add_library(modal SHARED ${sources} ${kernels})
+add_part(kernels ${kernels})
+target_compile_options(modal_kernels PRIVATE -O3 -ffp-contract=fast -fno-trapping-math)
+
+if(MODAL_STATIC)
+    add_library(modal STATIC ${parts})
+else()
+    add_library(modal SHARED ${parts})
+    set_target_properties(modal PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${MODAL_FOLDER} RUNTIME_OUTPUT_DIRECTORY ${MODAL_FOLDER})
+    if(NOT APPLE) # Pd loads with RTLD_GLOBAL, where our copies of Eigen's functions would meet other libraries'
+        target_link_options(modal PRIVATE LINKER:--version-script,${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+    endif()
+endif()
 add_library(modal::modal ALIAS modal)
 target_include_directories(modal PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:include>)
-target_include_directories(modal SYSTEM PRIVATE ${MATIO_INCLUDE_DIR} ${XSIMD_INCLUDE_DIR} ${JSON_INCLUDE_DIR})
-# One alignment for Eigen's memory, whatever instruction set a user of the library compiles for.
-target_compile_definitions(modal PUBLIC EIGEN_MAX_ALIGN_BYTES=64 PRIVATE ${architecture})
+target_compile_definitions(modal PUBLIC ${alignment})
 target_compile_features(modal PUBLIC cxx_std_17)
-target_link_libraries(modal PUBLIC Eigen3::Eigen
-    PRIVATE Boost::headers Threads::Threads ${CMAKE_DL_LIBS})
-set_target_properties(modal PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${MODAL_FOLDER} RUNTIME_OUTPUT_DIRECTORY ${MODAL_FOLDER})
-if(NOT APPLE AND NOT WIN32)
-    # Pd loads with RTLD_GLOBAL, where our copies of Eigen's functions would meet other libraries'.
-    target_link_options(modal PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-z,nodelete)
-elseif(MINGW)
-    target_link_options(modal PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-endif()
+target_link_libraries(modal PUBLIC Eigen3::Eigen PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 
 install(TARGETS modal EXPORT modal-targets LIBRARY DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd
     RUNTIME DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd ARCHIVE DESTINATION lib COMPONENT development)
@@ -53,5 +65,6 @@ install(DIRECTORY model design dsp io DESTINATION include/modal COMPONENT develo
 install(EXPORT modal-targets NAMESPACE modal:: DESTINATION lib/cmake/modal COMPONENT development)
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(modal-config-version.cmake COMPATIBILITY SameMajorVersion)
-install(FILES modal-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/modal-config-version.cmake
+configure_file(modal-config.cmake.in modal-config.cmake @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/modal-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/modal-config-version.cmake
     DESTINATION lib/cmake/modal COMPONENT development)

@@ -1,13 +1,14 @@
-find_package(Boost 1.74 REQUIRED)
 set(MODAL_TEST_DATA "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH
     "Published models and recordings; the tests that need them are skipped without")
 
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} model/*.cpp design/*.cpp dsp/*.cpp io/*.cpp)
 add_executable(library_tests support/main.cpp support/support.cpp ${suites})
-target_link_libraries(library_tests PRIVATE modal Boost::headers)
-target_include_directories(library_tests SYSTEM PRIVATE ${JSON_INCLUDE_DIR})
+target_link_libraries(library_tests PRIVATE modal)
+target_include_directories(library_tests SYSTEM PRIVATE ${Boost_INCLUDE_DIR} ${JSON_INCLUDE_DIR})
 target_compile_definitions(library_tests PRIVATE
     MODAL_TEST_DATA="${MODAL_TEST_DATA}" MODAL_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
+set_target_properties(library_tests PROPERTIES UNITY_BUILD ${MODAL_UNITY})
+set_property(SOURCE support/main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(library_tests PRIVATE $<$<CONFIG:Release>:-O1>) # They take longer to compile than to run
 foreach(suite IN LISTS suites)
     get_filename_component(name ${suite} NAME_WE)
@@ -19,6 +20,7 @@ add_subdirectory(fuzz)
 if(NOT MODAL_EXTERNALS)
     return()
 endif()
+add_subdirectory(libpd EXCLUDE_FROM_ALL)
 
 # Several Pythons may be installed; the one that has NumPy is wanted.
 find_program(first_python python3)
@@ -28,7 +30,6 @@ foreach(python IN ITEMS ${first_python} /usr/bin/python3)
         set(MODAL_PYTHON ${python} CACHE FILEPATH "A Python with NumPy")
     endif()
 endforeach()
-find_program(MODAL_PD pd DOC "The Pd that the objects are tested in")
 if(NOT MODAL_PYTHON OR NOT MODAL_PD)
     message(WARNING "The tests inside Pd need pd, and python3 with NumPy; they are left out")
     return()
@@ -39,5 +40,5 @@ foreach(script IN LISTS scripts)
     string(REPLACE test_ pd. test ${name})
     add_test(NAME ${test} COMMAND ${MODAL_PYTHON} -B -m unittest ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/pd)
     set_tests_properties(${test} PROPERTIES ENVIRONMENT
-        "MODAL_PD=${MODAL_PD};MODAL_BUILD=${PROJECT_BINARY_DIR};MODAL_TEST_DATA=${MODAL_TEST_DATA}")
+        "PYTHONUTF8=1;MODAL_PD=${MODAL_PD};MODAL_BUILD=${PROJECT_BINARY_DIR};MODAL_TEST_DATA=${MODAL_TEST_DATA}")
 endforeach()

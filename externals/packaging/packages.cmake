@@ -1,7 +1,7 @@
 # The target `deken`, and the Debian package that cpack makes.
 set(archive "modal[v${PROJECT_VERSION}]")
 foreach(bits IN LISTS float_sizes)
-    string(APPEND archive "(${CMAKE_SYSTEM_NAME}-${cpu}-${bits})")
+    string(APPEND archive "(${CMAKE_SYSTEM_NAME}-${MODAL_CPU}-${bits})")
 endforeach()
 set(staged ${PROJECT_BINARY_DIR}/deken)
 add_custom_target(deken
@@ -23,6 +23,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "puredata-core | puredata64-core | pd")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libmatio11 | libmatio13, puredata-doc")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libmatio11 | libmatio13 | libmatio14, puredata-doc")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS libeigen3-dev)
 include(CPack)

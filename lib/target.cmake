@@ -1,0 +1,34 @@
+# What the compiler makes code for. MODAL_CPU is its name in Pd and deken.
+# CMAKE_SYSTEM_PROCESSOR is the kernel's, which is 64-bit under the 32-bit Raspberry Pi OS.
+if(CMAKE_OSX_ARCHITECTURES MATCHES ";")
+    message(FATAL_ERROR "Build for one of CMAKE_OSX_ARCHITECTURES at a time, and join the results with lipo")
+endif()
+
+include(CheckCXXSourceCompiles)
+function(compiler_meets condition result)
+    set(CMAKE_REQUIRED_QUIET ON)
+    set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+    unset(met CACHE)
+    check_cxx_source_compiles("${ARGN}\n#if !(${condition})\n#error\n#endif" met)
+    set(${result} ${met} PARENT_SCOPE)
+    unset(met CACHE)
+endfunction()
+
+set(names amd64 arm64 armv8 armv7 armv6 i386)
+set(conditions __x86_64__ __aarch64__ __ARM_ARCH==8 __ARM_ARCH==7 __ARM_ARCH==6 __i386__)
+string(TOLOWER "${CMAKE_SYSTEM_PROCESSOR}" MODAL_CPU)
+foreach(name condition IN ZIP_LISTS names conditions)
+    compiler_meets(${condition} matches)
+    if(matches)
+        set(MODAL_CPU ${name})
+        break()
+    endif()
+endforeach()
+
+if(MODAL_CPU MATCHES ^arm AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    add_compile_options(-Wno-psabi) # Or it fills the screen with notes on the calling convention of older GCC
+endif()
+if(MINGW)
+    add_compile_options(-Wa,-mbig-obj)
+    add_link_options(-static) # Pd for Windows has none of the compiler's libraries
+endif()

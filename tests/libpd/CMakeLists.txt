@@ -1,0 +1,15 @@
+# A host like plugdata. It needs a libpd that was built with PDINSTANCE, and PD_INCLUDE_DIR set to that Pd's headers.
+find_library(LIBPD_LIBRARY pd DOC "libpd, with several instances")
+find_path(LIBPD_INCLUDE_DIR z_libpd.h HINTS ${PD_INCLUDE_DIR} PATH_SUFFIXES pd libpd)
+if(NOT LIBPD_LIBRARY OR NOT LIBPD_INCLUDE_DIR)
+    return()
+endif()
+
+foreach(way IN ITEMS loaded linked)
+    add_executable(libpd_${way} host.cpp)
+    target_include_directories(libpd_${way} SYSTEM PRIVATE ${PD_INCLUDE_DIR} ${LIBPD_INCLUDE_DIR})
+    target_compile_definitions(libpd_${way} PRIVATE PDINSTANCE PDTHREADS MODAL_PATCHES="${CMAKE_CURRENT_SOURCE_DIR}")
+    target_link_libraries(libpd_${way} PRIVATE $<$<STREQUAL:${way},linked>:modal::objects> ${LIBPD_LIBRARY} Threads::Threads)
+endforeach()
+target_compile_definitions(libpd_loaded PRIVATE MODAL_FOLDER="${MODAL_FOLDER}")
+add_dependencies(libpd_loaded objects)
