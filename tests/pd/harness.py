@@ -13,18 +13,15 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MODAL_BUILD", ROOT / "build"))
-LIBRARY = BUILD / "modal"
-PD = shlex.split(os.environ.get("MODAL_PD", "pd"))
+LIBRARY = Path(os.environ.get("MODAL_LIBRARY", BUILD / "modal"))  # Or an unpacked archive
+PD = os.environ.get("MODAL_PD", "pd")
+PD = [PD] if os.path.isfile(PD) else shlex.split(PD)  # A program, or a command that starts one
 DATA = Path(os.environ.get("MODAL_TEST_DATA", ROOT.parent / "shared" / "data"))
 needs_data = unittest.skipUnless((DATA / "SOURCES.md").exists(), "the published test files are not here")
 INSTRUMENTED = len(PD) > 1  # Under a sanitizer or an emulator
 not_instrumented = unittest.skipIf(INSTRUMENTED, "a sanitizer or emulator needs its runtime and its address space")
+on_linux = unittest.skipUnless((LIBRARY / "modal.pd_linux").exists(), "it needs the tools of Linux")
 HUNG_S = 7200 if INSTRUMENTED else 900
-
-
-def pd_version():
-    said = subprocess.run([*PD, "-version"], capture_output=True, text=True, check=False)
-    return tuple(int(part) for part in re.search(r"Pd-(\d+)\.(\d+)", said.stdout + said.stderr).groups())
 
 
 def write_wav(path, samples, rate=48000):
@@ -42,7 +39,7 @@ def read_wav(path):
 
 def atoms(*values):
     """The text of a message. Arrays are spelled out, with all their digits."""
-    return " ".join(str(value).replace(" ", "\\ ") if isinstance(value, Path) else value if isinstance(value, str)
+    return " ".join(value.as_posix().replace(" ", "\\ ") if isinstance(value, Path) else value if isinstance(value, str)
                     else " ".join(repr(float(x)) for x in np.ravel(value)) for value in values)
 
 
@@ -54,7 +51,7 @@ def matrix(name, values):
 def pd_command(arguments, rate=48000, batch=True, library=LIBRARY):
     command = [*PD, "-nogui", "-noprefs", "-noaudio", "-nomidi", "-nrt", "-stderr", "-r", rate]
     command += (["-batch"] if batch else []) + (["-path", library] if library else [])
-    return [str(word) for word in [*command, *arguments]]
+    return [word.as_posix() if isinstance(word, Path) else str(word) for word in [*command, *arguments]]
 
 
 def run_pd(arguments, rate=48000, env=None, **options):
@@ -70,10 +67,21 @@ def errors_in(console):
     return [line for line in console.splitlines() if "error:" in line or "couldn't create" in line or "failed" in line]
 
 
-class Patch:
-    """Boxes are numbers. All of them sit in one subpatch, so that it can have a block size of its own."""
+def has_multichannel():
+    """By trying, since not every build of Pd tells its version."""
+    patch = Patch()
+    patch.obj("snake~ in 2")
+    patch.run(errors=True)
+    return not errors_in(patch.console)
 
-    def __init__(self, block=None):
+
+class Patch:
+    """Boxes are numbers. All of them sit in one subpatch, so that it can have a block size of its own.
+
+    `around` has a box for each further subpatch around that one, from the inside out. Each listens to `around`."""
+
+    def __init__(self, block=None, around=()):
+        self._around = around
         self._temporary = tempfile.TemporaryDirectory()
         self.folder = Path(self._temporary.name)
         self._boxes, self._wires, self._recordings, self._saved = [], [], [], []
@@ -150,10 +158,13 @@ class Patch:
         names = self._recordings + self._saved
         tables = [f"#X obj 10 10 table {name} {max(1, samples)};" for name in self._recordings]
         writes = " ".join(f"\\; writer write -bytes 4 {name}.wav {name}" for name in names)
+        inner = ["#N canvas 0 0 400 300 inner 0;", *self._boxes, *self._wires, "#X restore 10 10 pd inner;"]
+        for box in self._around:
+            inner = ["#N canvas 0 0 400 300 outer 0;", "#X obj 10 10 r around;", f"#X obj 10 10 {box};", *inner, "#X connect 0 0 1 0;",
+                     "#X restore 10 10 pd outer;"]
         lines = ["#N canvas 0 0 400 300 12;", "#X obj 10 10 loadbang;", "#X msg 10 10 \\; start bang \\; pd dsp 1;",
                  f"#X obj 10 10 delay {stop_ms};", f"#X msg 10 10 {writes} \\; pd quit;", "#X obj 10 10 r writer;",
-                 "#X obj 10 10 soundfiler;", "#X obj 10 10 r stop;", *tables, "#N canvas 0 0 400 300 inner 0;", *self._boxes,
-                 *self._wires, "#X restore 10 10 pd inner;", "#X connect 0 0 1 0;", "#X connect 0 0 2 0;",
+                 "#X obj 10 10 soundfiler;", "#X obj 10 10 r stop;", *tables, *inner, "#X connect 0 0 1 0;", "#X connect 0 0 2 0;",
                  "#X connect 2 0 3 0;", "#X connect 4 0 5 0;", "#X connect 6 0 3 0;"]
         (self.folder / "test.pd").write_text("\n".join(lines) + "\n")
         return self.folder / "test.pd"

@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from harness import LIBRARY, ROOT, Patch, errors_in, run_pd
+from harness import LIBRARY, ROOT, Patch, atoms, errors_in, run_pd
 
 HELP = ROOT / "help"
 OBJECTS = [path.stem.replace("_tilde", "~") for path in (ROOT / "externals").glob("*.cpp")]
@@ -23,9 +23,9 @@ TAP = """#N canvas 0 0 400 300 12;
 def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False):
     """Opens a copy that plays into a recorder in place of [dac~] and does its slow work at once. Returns both channels."""
     patch = Patch()
-    copy = shutil.copytree(folder, patch.folder / "copy", ignore=shutil.ignore_patterns("*.so", "*.pd_*", "docs"))
+    copy = shutil.copytree(folder, patch.folder / "copy", ignore=shutil.ignore_patterns("*.so", "*.dll", "*.dylib", "*.pd_*", "docs"))
     path = copy / name
-    text = path.read_text().replace(" dac~;", " tap~;").replace("~/", f"{patch.folder}/")
+    text = path.read_text().replace(" dac~;", " tap~;").replace("~/", atoms(patch.folder) + "/")
     text = re.sub(r"(#X obj \d+ \d+ (?:modalfit|modal2loop|ss2modal|pfe))([;,])", r"\1 -sync\2", text)
     if every_message:
         text += click_each_message(text)
@@ -84,6 +84,6 @@ class Help(unittest.TestCase):
 
     def test_the_demo_writes_its_file(self):
         patch = Patch()
-        console = run_pd(["-open", HELP / "examples" / "demo.pd", "-send", f"modal-demo-write symbol {patch.folder}/demo.wav"])
+        console = run_pd(["-open", HELP / "examples" / "demo.pd", "-send", atoms("modal-demo-write symbol", patch.folder / "demo.wav")])
         self.assertEqual(errors_in(console), [])
         self.assertGreater((patch.folder / "demo.wav").stat().st_size, 14 * 48000 * 6)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import BUILD, ROOT, errors_in, not_instrumented, run_pd
+from harness import BUILD, ROOT, errors_in, not_instrumented, on_linux, run_pd
 from test_help import OBJECTS, click
 
 
@@ -31,11 +31,23 @@ class Installed(unittest.TestCase):
             path.write_text("#N canvas 0 0 400 300 12;\n" + declare + "".join(f"#X obj 0 0 {prefix}{name};\n" for name in OBJECTS))
             self.assertEqual(errors_in(run_pd(["-open", path, "-send", "pd quit"], library=None)), [])
 
+    def test_all_objects_load_at_once_as_a_library(self):
+        path = self.folder.parent / "user.pd"
+        path.write_text("#N canvas 0 0 400 300 12;\n#X declare -lib modal;\n" + "".join(f"#X obj 0 0 {name};\n" for name in OBJECTS))
+        self.assertEqual(errors_in(run_pd(["-open", path, "-send", "pd quit"], library=None)), [])
+
     def test_an_example_plays(self):
         sound, console = click("examples/mass-spring-chain.pd", self.folder, self.folder, seconds=1)
         self.assertEqual(errors_in(console), [])
         self.assertGreater(np.abs(sound).max(), 0.1)
 
+    @on_linux
+    def test_nothing_is_asked_of_pd_that_libpd_with_instances_lacks(self):
+        names = run("nm", "-D", "--undefined-only", self.folder / "modal.pd_linux").split()
+        self.assertIn("gensym", names)
+        self.assertEqual([name for name in names if re.fullmatch(r"s_\w*|pd_this|pd_maininstance", name)], [])
+
+    @on_linux
     def test_only_our_own_names_are_exported_and_matio_is_not_linked(self):
         for binary in [*self.folder.glob("*.so"), *self.folder.glob("*.pd_linux")]:
             self.assertNotIn("matio", run("readelf", "-d", binary))

@@ -4,7 +4,7 @@ import subprocess
 import unittest
 import zlib
 
-from harness import Patch, not_instrumented, pd_command
+from harness import Patch, not_instrumented, on_linux, pd_command
 
 HUGE = 2_000_000_000
 
@@ -36,6 +36,7 @@ LIARS = [
 
 
 class Limits(unittest.TestCase):
+    @on_linux
     @not_instrumented
     def test_huge_claims_are_refused_in_one_gigabyte(self):
         patch = Patch()

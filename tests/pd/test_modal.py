@@ -2,7 +2,7 @@ import unittest
 
 import numpy as np
 
-from harness import DATA, Patch, needs_data, pd_version
+from harness import DATA, Patch, has_multichannel, needs_data
 from truth import click_height, closed_form, convolve, error_db, impulse, noise, random_modes
 
 
@@ -89,7 +89,7 @@ class Ports(unittest.TestCase):
     def test_multichannel(self):
         patch = Patch()
         bank = self.two_by_two(patch, "-mc -in 2 -out 2")
-        if pd_version() < (0, 54):
+        if not has_multichannel():
             patch.run(errors=True)
             self.assertIn("-mc needs Pd 0.54", patch.console)
             return

@@ -2,6 +2,7 @@
 import json
 import shutil
 import unittest
+from pathlib import Path
 
 import numpy as np
 
@@ -137,6 +138,17 @@ class Saving(unittest.TestCase):
             shutil.copy(FILES / f"version-1-{name}.json", patch.folder / "model.json")
             self.assertEqual(errors_in(run_pd(["-open", path, "-send", "holder read model.json; pd-kept.pd menusave; pd quit"])), [])
             self.assertEqual(json.dumps(self.reopened(patch, path)), json.dumps(patch.model()))
+
+    def test_names_may_have_any_letters_and_the_home_folder_too(self):
+        patch = Patch()
+        home = patch.folder / "Zoë Dvořák"
+        (home / "音 楽").mkdir(parents=True)
+        first, second = patch.obj("modes"), patch.obj("modes")
+        patch.keep(second)
+        patch.send(first, "modes 440 1 100, write", Path("~/音 楽/cloche fêlée.json"), ", write", Path("Zoë Dvořák/ü.csv"))
+        patch.send(second, "read", Path("Zoë Dvořák/ü.csv"), ", read", Path("Zoë Dvořák/音 楽/cloche fêlée.json"))
+        patch.run(env={"HOME": str(home), "USERPROFILE": str(home)})
+        self.assertEqual(patch.model()["modes"][0]["freq_hz"], 440)
 
     def test_a_patch_of_version_1_still_opens(self):
         patch = Patch()
