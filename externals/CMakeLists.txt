@@ -17,6 +17,10 @@ if(MODAL_PD64)
     list(APPEND float_sizes 64)
 endif()
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(loadable MODULE)
+if(APPLE) # Pd loads a dylib as it does a bundle, which Zig cannot link
+    set(loadable SHARED)
+endif()
 
 add_custom_target(objects ALL COMMAND ${CMAKE_COMMAND} -E copy_directory ${PROJECT_SOURCE_DIR}/help ${MODAL_FOLDER})
 add_custom_target(objects64)
@@ -26,8 +30,9 @@ set(group_64 objects64)
 # Makes the target a file that Pd can load from the folder. It exports only its setup functions.
 function(put_in_folder target name bits)
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} PREFIX "" SUFFIX ${suffix_${bits}}
-        LIBRARY_OUTPUT_DIRECTORY ${MODAL_FOLDER} RUNTIME_OUTPUT_DIRECTORY ${MODAL_FOLDER} ARCHIVE_OUTPUT_NAME ${target}
-        BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")
+        LIBRARY_OUTPUT_DIRECTORY ${MODAL_FOLDER} BUILD_WITH_INSTALL_RPATH ON
+        INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>")
+    target_link_libraries(${target} PRIVATE ${CMAKE_DL_LIBS})
     if(WIN32)
         target_link_libraries(${target} PRIVATE pd_import${bits})
     elseif(APPLE)
@@ -36,8 +41,7 @@ function(put_in_folder target name bits)
         target_link_options(${target} PRIVATE LINKER:--version-script,${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
     endif()
     add_dependencies(${group_${bits}} ${target})
-    install(TARGETS ${target} LIBRARY DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd
-        RUNTIME DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd)
+    install(TARGETS ${target} LIBRARY DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd)
 endfunction()
 
 foreach(bits IN LISTS float_sizes)
@@ -49,21 +53,17 @@ foreach(bits IN LISTS float_sizes)
 
     # All objects are in one binary. With MODAL_STATIC the library is too, so that no exception or string has to cross
     # between two copies of a C++ runtime.
-    add_library(binary${bits} SHARED pd/newer_pd.cpp)
-    target_link_libraries(binary${bits} PRIVATE classes${bits} ${CMAKE_DL_LIBS})
+    add_library(binary${bits} ${loadable} pd/newer_pd.cpp)
+    target_link_libraries(binary${bits} PRIVATE classes${bits})
     put_in_folder(binary${bits} modal ${bits})
 
     foreach(source IN LISTS objects)
         get_filename_component(stem ${source} NAME_WE)
         string(REPLACE _tilde "~" name ${stem})
-        add_library(${stem}${bits} SHARED entry/loader.cpp)
+        add_library(${stem}${bits} ${loadable} entry/loader.cpp)
         target_compile_definitions(${stem}${bits} PRIVATE
             MODAL_STEM="${stem}" MODAL_STEM_SETUP=${stem}_setup MODAL_BINARY="modal${suffix_${bits}}")
-        if(WIN32)
-            target_include_directories(${stem}${bits} SYSTEM PRIVATE ${PD_INCLUDE_DIR})
-        else()
-            target_link_libraries(${stem}${bits} PRIVATE binary${bits})
-        endif()
+        target_include_directories(${stem}${bits} SYSTEM PRIVATE ${PD_INCLUDE_DIR})
         put_in_folder(${stem}${bits} ${name} ${bits})
     endforeach()
 endforeach()

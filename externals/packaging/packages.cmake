@@ -6,7 +6,7 @@ endforeach()
 set(staged ${PROJECT_BINARY_DIR}/deken)
 add_custom_target(deken
     COMMAND ${CMAKE_COMMAND} -E rm -rf ${staged}
-    COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${staged} --component pd --strip
+    COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${staged} --component pd --strip > ${staged}.log
     COMMAND ${CMAKE_COMMAND} -E chdir ${staged}/lib/pd/extra
         ${CMAKE_COMMAND} -E tar cf "${PROJECT_BINARY_DIR}/${archive}.dek" --format=zip modal
     VERBATIM)

@@ -1,5 +1,6 @@
 """The installed folder works by itself, for Pd and for another CMake project."""
 import re
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import BUILD, ROOT, errors_in, not_instrumented, on_linux, run_pd
+from harness import BUILD, ROOT, Patch, errors_in, not_instrumented, on_linux, run_pd
 from test_help import OBJECTS, click
 
 
@@ -35,6 +36,14 @@ class Installed(unittest.TestCase):
         path = self.folder.parent / "user.pd"
         path.write_text("#N canvas 0 0 400 300 12;\n#X declare -lib modal;\n" + "".join(f"#X obj 0 0 {name};\n" for name in OBJECTS))
         self.assertEqual(errors_in(run_pd(["-open", path, "-send", "pd quit"], library=None)), [])
+
+    def test_a_file_taken_out_of_the_folder_says_so(self):
+        patch = Patch()
+        for loader in self.folder.glob("pfe.*"):
+            shutil.copy(loader, patch.folder)
+        patch.obj("pfe")
+        patch.run(errors=True, library=None)
+        self.assertIn("keep the whole folder together", patch.console)
 
     def test_an_example_plays(self):
         sound, console = click("examples/mass-spring-chain.pd", self.folder, self.folder, seconds=1)
