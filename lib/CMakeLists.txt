@@ -20,7 +20,9 @@ foreach(folder IN ITEMS design design/fit model io dsp)
     add_part(${name} ${sources})
     set_target_properties(modal_${name} PROPERTIES UNITY_BUILD ${MODAL_UNITY})
 endforeach()
-target_compile_options(modal_dsp PRIVATE $<$<CONFIG:Release>:-O3>)
+set_property(SOURCE design/eigenproblems.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON) # It takes as long as the rest
+# Clang would pair up the two states of a biquad, which makes each sample wait longer for the one before.
+target_compile_options(modal_dsp PRIVATE $<$<CONFIG:Release>:-O3> $<$<CXX_COMPILER_ID:Clang,AppleClang>:-fno-slp-vectorize>)
 
 set(kernels dsp/kernels/scalar.cpp)
 if(MODAL_CPU STREQUAL amd64)

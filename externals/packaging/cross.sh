@@ -27,7 +27,12 @@ configure_zig() {
     mkdir -p "$1"
     local tools
     tools=$(cd "$1" && pwd)
-    printf '#!/bin/sh\nexec zig c++ %s -g0 "$@"\n' "$3" >"$tools/c++"
+    # Zig keeps frame pointers, adds debugging data, and takes -O3 for -O2.
+    cat >"$tools/c++" <<SCRIPT
+#!/bin/sh
+case " \$* " in *" -O3 "*) set -- "\$@" -Xclang -O3 ;; esac
+exec zig c++ $3 -g0 -fomit-frame-pointer "\$@"
+SCRIPT
     for tool in ar ranlib; do printf '#!/bin/sh\nexec zig %s "$@"\n' $tool >"$tools/$tool"; done
     chmod +x "$tools"/{c++,ar,ranlib}
     # The linker strips, since this machine's tools cannot read the results.
@@ -37,12 +42,14 @@ configure_zig() {
 
 # Takes a system, a build folder, and more flags for CMake. Zig brings the headers of old C libraries and of macOS.
 configure_for() {
+    local linux
+    linux="-include $(printf %q "$PWD/externals/packaging/glibc.h")"
     local macos=(-DCMAKE_SYSTEM_VERSION=20.0 -DCMAKE_OSX_DEPLOYMENT_TARGET=)
     case $1 in
-    linux-amd64) configure_zig "$2" Linux "-target x86_64-linux-gnu.2.28" "${@:3}" ;;
-    linux-arm64) configure_zig "$2" Linux "-target aarch64-linux-gnu.2.28" "${@:3}" ;;
+    linux-amd64) configure_zig "$2" Linux "$linux -target x86_64-linux-gnu.2.28" "${@:3}" ;;
+    linux-arm64) configure_zig "$2" Linux "$linux -target aarch64-linux-gnu.2.28" "${@:3}" ;;
     # Debian's armhf, which does not count on NEON.
-    linux-armv7) configure_zig "$2" Linux "-target arm-linux-gnueabihf.2.28 -mcpu=generic+v7a+vfp3d16-neon-d32" "${@:3}" ;;
+    linux-armv7) configure_zig "$2" Linux "$linux -target arm-linux-gnueabihf.2.28 -mcpu=generic+v7a+vfp3d16-neon-d32" "${@:3}" ;;
     macos-arm64) configure_zig "$2" Darwin "-target aarch64-macos.11.0" "${macos[@]}" "${@:3}" ;;
     macos-amd64) configure_zig "$2" Darwin "-target x86_64-macos.11.0" "${macos[@]}" "${@:3}" ;;
     windows-amd64) configure_cross "$2" -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_CXX_COMPILER=$mingw "${@:3}" ;;

@@ -3,6 +3,8 @@
 #include "linear_algebra.hpp"
 #include "normal_modes.hpp"
 
+#include <array>
+
 namespace modal {
 namespace {
 
@@ -113,7 +115,8 @@ Matrix coordinate_ports(const Matrix& mass, std::vector<Index> coordinates) {
 
 ComplexMatrix transfer(const MechanicalSystem& system, Complex s) {
     const ComplexMatrix dynamic = s * s * system.mass + s * total_damping(system) + system.stiffness;
-    return system.c * solve_sparse(dynamic, system.b) * std::pow(s, static_cast<int>(system.motion));
+    const std::array<Complex, 3> derivatives{1, s, s * s}; // To libc++, 0 to the power of 0 is no number
+    return system.c * solve_sparse(dynamic, system.b) * derivatives.at(static_cast<std::size_t>(system.motion));
 }
 
 Conversion diagonalize(const MechanicalSystem& system, const ConversionOptions& options, Progress progress) {

@@ -58,10 +58,12 @@ void find_rigid_modes(NormalModes& modes, const Matrix& stiffness, double roundi
 
 /// The poles of s^2 + damping s + square, the larger first.
 std::pair<Complex, Complex> oscillator_poles(double square, double damping) {
-    const Complex root = std::sqrt(Complex(damping * damping / 4 - square));
-    if (root.real() == 0)
-        return {-damping / 2 + root, -damping / 2 - root};
-    const double far = -damping / 2 - std::copysign(root.real(), damping);
+    // In real numbers, since libc++ gives the root of a negative one a tiny real part.
+    const double discriminant = damping * damping / 4 - square;
+    const double root = std::sqrt(std::abs(discriminant));
+    if (discriminant <= 0)
+        return {{-damping / 2, root}, {-damping / 2, 0 - root}};
+    const double far = -damping / 2 - std::copysign(root, damping);
     return {square / far, far};
 }
 

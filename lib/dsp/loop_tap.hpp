@@ -20,7 +20,7 @@ double interpolate(const At& at, double part) noexcept {
 
 /// The value `delay` samples back, where `at(k)` is the one k back and `at(newest)` is the latest there is.
 template <class At>
-double read_back(const At& at, double delay, Index newest) noexcept {
+[[gnu::always_inline]] inline double read_back(const At& at, double delay, Index newest) noexcept {
     const auto whole = static_cast<Index>(delay);
     const double part = delay - static_cast<double>(whole);
     if (whole - 2 < newest)
@@ -61,8 +61,8 @@ public:
     /// has been getting longer by `growth` samples a sample.
     void warm_up(const Ring& line, Ticks now, double growth) noexcept;
 
-    /// What comes back at time `now`.
-    double tick(const Ring& line, Ticks now, double pass_samples) noexcept {
+    /// What comes back at time `now`. As a call, Clang has each sample wait for a register of the one before.
+    [[gnu::always_inline]] double tick(const Ring& line, Ticks now, double pass_samples) noexcept {
         if (!gliding_)
             return filter(fraction_state_.tick(fraction_, line[now - whole_samples_]));
         const double delay = std::max(1.0, pass_samples - filter_samples_);

@@ -20,7 +20,7 @@ def table(header, rows):
         print("| " + " | ".join(cell(value) for value in row) + " |", flush=True)
 
 
-def pd_seconds(build, seconds):
+def pd_seconds(build, seconds, **options):
     """The time that Pd takes for a second of sound, once it has settled. `build` is given a patch and a [noise~]."""
     patch = Patch()
     build(patch, patch.obj("noise~"))
@@ -28,7 +28,7 @@ def pd_seconds(build, seconds):
     patch.watch(timer, 0)
     patch.send(timer, "bang", at=1000)
     patch.send(timer, "bang", at=1000 * (1 + seconds), inlet=1)
-    patch.run(stop_ms=1000 * (1 + seconds) + 5)
+    patch.run(stop_ms=1000 * (1 + seconds) + 5, **options)
     return patch.said()[0][0] / 1000 / seconds
 
 

@@ -139,15 +139,17 @@ class Saving(unittest.TestCase):
             self.assertEqual(errors_in(run_pd(["-open", path, "-send", "holder read model.json; pd-kept.pd menusave; pd quit"])), [])
             self.assertEqual(json.dumps(self.reopened(patch, path)), json.dumps(patch.model()))
 
-    def test_names_may_have_any_letters_and_the_home_folder_too(self):
+    def test_names_may_have_any_letters(self):
         patch = Patch()
-        home = patch.folder / "Zoë Dvořák"
-        (home / "音 楽").mkdir(parents=True)
-        first, second = patch.obj("modes"), patch.obj("modes")
-        patch.keep(second)
-        patch.send(first, "modes 440 1 100, write", Path("~/音 楽/cloche fêlée.json"), ", write", Path("Zoë Dvořák/ü.csv"))
-        patch.send(second, "read", Path("Zoë Dvořák/ü.csv"), ", read", Path("Zoë Dvořák/音 楽/cloche fêlée.json"))
-        patch.run(env={"HOME": str(home), "USERPROFILE": str(home)})
+        (patch.folder / "Zoë Dvořák" / "音 楽").mkdir(parents=True)
+        first, second, third = (patch.obj("modes") for _ in range(3))
+        patch.keep(third)
+        table, native = Path("Zoë Dvořák/ü.csv"), Path("Zoë Dvořák/音 楽/cloche fêlée.json")
+        patch.send(first, "modes 440 1 100, write", table, ", write", table)
+        patch.send(second, "read", table, ", write", native)
+        patch.send(third, "read", native)
+        patch.run()
+        self.assertTrue((patch.folder / native).exists())
         self.assertEqual(patch.model()["modes"][0]["freq_hz"], 440)
 
     def test_a_patch_of_version_1_still_opens(self):

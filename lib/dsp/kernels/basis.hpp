@@ -130,6 +130,9 @@ void give(const double* from, float* to, Index samples) noexcept {
         const auto value = static_cast<float>(from[n]);
         to[n] = __builtin_fabsf(value) < largest_sample ? value : 0;
     }
+#if defined(__clang__) && defined(__AVX__)
+    __builtin_ia32_vzeroupper(); // Clang forgets it here, and the caller's next instruction then takes 100 cycles
+#endif
 }
 
 } // namespace modal::kernels
