@@ -47,7 +47,9 @@ windows() {
     cp "$build/tests/library_tests.exe" "$foreign"
     export WINEPREFIX=$build/wine WINEDEBUG=-all WINEDLLOVERRIDES="winealsa.drv=;winepulse.drv=" LC_ALL=C.UTF-8 PYTHONUTF8=1
     wineboot --init && wineserver --wait
-    wineserver --persistent=30
+    # A shell that waits for its input keeps Wine up. Or else each Pd would wait seconds for it to start and stop.
+    exec 3> >(wine cmd >/dev/null 2>&1)
+    trap 'wineserver --kill' EXIT
 
     # In the code page 1252. Wine sets TMP itself, so a batch line does it again.
     (cd "$foreign" && wine cmd /c 'set TMP=%CD%&& library_tests.exe')

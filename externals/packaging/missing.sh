@@ -1,9 +1,9 @@
 # Where ./run cannot install, this names all that a build lacks, with the command that gets it. It runs in bash 3.
 
-# What is needed, how to tell, and its package in Debian, Homebrew, Fedora, Arch and MSYS2.
+# What is needed (a ~ is a space), how to tell, and its package in Debian, Homebrew, Fedora, Arch and MSYS2.
 requirements() {
     cat <<'TABLE'
-a_C++_compiler program:c++                   g++                -             gcc-c++       gcc           gcc
+a~C++~compiler program:c++                   g++                -             gcc-c++       gcc           gcc
 make           program:make|ninja            make               -             make          make          ninja
 CMake          program:cmake                 cmake              cmake         cmake         cmake         cmake
 Eigen          header:eigen3/Eigen/Core      libeigen3-dev      eigen         eigen3-devel  eigen         eigen3
@@ -49,10 +49,10 @@ say_what_is_missing() {
     fi
     while read -r -a row; do
         if is_here "${row[1]}"; then continue; fi
-        names="$names, ${row[0]//_/ }"
+        names="$names, ${row[0]//\~/ }"
         if [ $column != 0 ] && [ "${row[column]}" != - ]; then packages="$packages $prefix${row[column]}"
         elif [ "${row[0]}" = Pd ]; then elsewhere="$elsewhere Pd is at https://puredata.info."
-        elif [ $column = 3 ]; then elsewhere="$elsewhere xcode-select --install brings ${row[0]//_/ }."
+        elif [ $column = 3 ]; then elsewhere="$elsewhere xcode-select --install brings ${row[0]//\~/ }."
         fi
     done <<<"$(requirements "${1:-}")"
     [ -n "$names" ] || return 1

@@ -46,7 +46,8 @@ std::vector<std::vector<Index>> gather_repeats(std::vector<PreciseComplex>& prec
             continue;
         const auto distance = [&](Index k) { return taken[k] ? infinity : std::norm(poles[k] - poles[first]); };
         const Index equal = std::count_if(near.begin(), near.end(), [&](Index k) { return distance(k) == 0; });
-        Index size = std::min<Index>(std::max(most_repeated_roots, equal), std::count(taken.begin(), taken.end(), false));
+        Index size =
+            std::min<Index>(std::max(most_repeated_roots, equal), std::count(taken.begin(), taken.end(), false));
         std::partial_sort(near.begin(), near.begin() + size, near.end(),
                           [&](Index a, Index b) { return distance(a) < distance(b); });
         while (size > equal && !is_split_pole(poles, near, size, domain, rounding))

@@ -16,6 +16,21 @@ def run(*command):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
+@on_linux
+class Missing(unittest.TestCase):
+    def test_where_it_cannot_install_the_script_names_all_in_one_line(self):
+        for manager, command in [("dnf", "sudo dnf install gcc-c++ cmake eigen3-devel"), ("pacman", "sudo pacman -S gcc cmake eigen"),
+                                 ("brew", "brew install cmake eigen")]:
+            with tempfile.TemporaryDirectory() as folder:
+                for tool in ("bash", "cat", "dirname", "make", "uname"):
+                    Path(folder, tool).symlink_to(shutil.which(tool))
+                Path(folder, manager).symlink_to(shutil.which("false"))
+                done = subprocess.run([ROOT / "run", "demo"], env={"PATH": folder, "MODAL_PREFIXES": ""}, capture_output=True, text=True)
+            self.assertEqual((done.returncode, len((done.stdout + done.stderr).splitlines())), (1, 1))
+            self.assertIn("missing: a C++ compiler, CMake, Eigen, Boost, xsimd, nlohmann-json, matio, Pd", done.stderr)
+            self.assertIn(command, done.stderr)
+
+
 class Installed(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
