@@ -19,6 +19,11 @@ def expect(path, what, found, wanted):
         sys.exit(f"{path.name}: {what}: {found}, and not {wanted}")
 
 
+def not_of_pd(names):
+    headers = "".join(header.read_text() for header in Path("/usr/include/pd").glob("*.h"))
+    return {name for name in names if not re.search(rf"\b{name}\b", headers)}
+
+
 def linux(path, cpu):
     text = said("readelf", "--wide", "--file-header", "--dynamic", "--version-info", path)
     expect(path, "CPU", re.search(r"Machine:.* (\S+)\n", text)[1], {"amd64": "X86-64", "arm64": "AArch64", "armv7": "ARM"}[cpu])
@@ -28,9 +33,8 @@ def linux(path, cpu):
     expect(path, "glibc versions that are too new", {version for version in versions if version > GLIBC}, set())
     symbols = [line.split() for line in said("readelf", "--wide", "--dyn-syms", path).splitlines() if re.search("GLOBAL|WEAK", line)]
     # A function that the old glibc lacks would be left undefined, with no version, like Pd's own.
-    pd = "".join(header.read_text() for header in Path("/usr/include/pd").glob("*.h"))
     loose = {row[7] for row in symbols if row[6] == "UND" and row[4] == "GLOBAL" and "@" not in row[7]}
-    expect(path, "names that are not Pd's", {name for name in loose if not re.search(rf"\b{name}\b", pd)}, set())
+    expect(path, "names that are not Pd's", not_of_pd(loose), set())
     return {row[7] for row in symbols if row[6] != "UND"}
 
 
@@ -56,11 +60,11 @@ def macos(path, cpu):
     expect(path, "CPU", re.search(r"MH_MAGIC_64\s+(\S+)", commands)[1], {"amd64": "X86_64", "arm64": "ARM64"}[cpu])
     expect(path, "oldest macOS", re.search(r"minos (\S+)", commands)[1], "11.0")
     named = lambda command: set(re.findall(rf"cmd {command}\s+cmdsize \d+\s+\w+ (\S+)", commands))
-    expect(path, "install name", named("LC_ID_DYLIB"), {f"@rpath/{path.name}"})
+    expect(path, "install name", named("LC_ID_DYLIB"), {f"@loader_path/{path.name}"})
     expect(path, "libraries", named("LC_LOAD_DYLIB"), {"/usr/lib/libSystem.B.dylib"})
-    expect(path, "search path", named("LC_RPATH"), {"@loader_path"})
-    if cpu == "arm64":
-        expect(path, "valid signature", signature_holds(path, commands), True)
+    expect(path, "valid signature", signature_holds(path, commands), True)
+    loose = re.findall(r"flat-namespace\s+_(\S+)", said("llvm-objdump", "--macho", "--bind", "--lazy-bind", path))
+    expect(path, "names that are not Pd's", not_of_pd(loose), set())
     return set(re.findall(r"^0x\w+\s+_(\S+)", said("llvm-objdump", "--macho", "--exports-trie", path), re.M))
 
 

@@ -27,11 +27,11 @@ configure_zig() {
     mkdir -p "$1"
     local tools
     tools=$(cd "$1" && pwd)
-    # Zig keeps frame pointers, adds debugging data, and takes -O3 for -O2.
+    # Zig adds debugging data, and takes -O3 for -O2.
     cat >"$tools/c++" <<SCRIPT
 #!/bin/sh
 case " \$* " in *" -O3 "*) set -- "\$@" -Xclang -O3 ;; esac
-exec zig c++ $3 -g0 -fomit-frame-pointer "\$@"
+exec zig c++ $3 -g0 "\$@"
 SCRIPT
     for tool in ar ranlib; do printf '#!/bin/sh\nexec zig %s "$@"\n' $tool >"$tools/$tool"; done
     chmod +x "$tools"/{c++,ar,ranlib}
@@ -43,8 +43,8 @@ SCRIPT
 # Takes a system, a build folder, and more flags for CMake. Zig brings the headers of old C libraries and of macOS.
 configure_for() {
     local linux
-    linux="-include $(printf %q "$PWD/externals/packaging/glibc.h")"
-    local macos=(-DCMAKE_SYSTEM_VERSION=20.0 -DCMAKE_OSX_DEPLOYMENT_TARGET=)
+    linux="-fomit-frame-pointer -include $(printf %q "$PWD/externals/packaging/glibc.h")"
+    local macos=(-DCMAKE_SYSTEM_VERSION=20.0 -DCMAKE_OSX_DEPLOYMENT_TARGET= -DCMAKE_CXX_LINKER_LAUNCHER="$PWD/externals/packaging/link_macos;${1#*-}")
     case $1 in
     linux-amd64) configure_zig "$2" Linux "$linux -target x86_64-linux-gnu.2.28" "${@:3}" ;;
     linux-arm64) configure_zig "$2" Linux "$linux -target aarch64-linux-gnu.2.28" "${@:3}" ;;
