@@ -46,10 +46,10 @@ windows() {
     make_targets_for windows-amd64 library_tests
     cp "$build/tests/library_tests.exe" "$foreign"
     export WINEPREFIX=$build/wine WINEDEBUG=-all WINEDLLOVERRIDES="winealsa.drv=;winepulse.drv=" LC_ALL=C.UTF-8 PYTHONUTF8=1
+    # Wine stays up, or else each Pd would wait seconds for it to start and stop.
     wineboot --init && wineserver --wait
-    # A shell that waits for its input keeps Wine up. Or else each Pd would wait seconds for it to start and stop.
-    exec 3> >(wine cmd >/dev/null 2>&1)
     trap 'wineserver --kill' EXIT
+    wineserver --persistent && wineboot >/dev/null 2>&1
 
     # In the code page 1252. Wine sets TMP itself, so a batch line does it again.
     (cd "$foreign" && wine cmd /c 'set TMP=%CD%&& library_tests.exe')

@@ -30,15 +30,15 @@ std::optional<NormalModes> find_modes(const MechanicalSystem& system) {
         return std::nullopt;
     const Matrix& k = system.stiffness;
     const std::optional<Matrix> follow = solve_positive(k(light, light), -k(light, heavy));
-    const std::optional<Matrix> give = solve_positive(k(light, light), system.b(light, Eigen::all));
+    const std::optional<Matrix> give = solve_positive(k(light, light), system.b(light, Eigen::indexing::all));
     if (!follow || !give)
         return std::nullopt;
     const auto pairs = symmetric_eigenpairs(k(heavy, heavy) + k(heavy, light) * *follow, system.mass(heavy, heavy));
     if (!pairs)
         return std::nullopt;
-    NormalModes modes{pairs->values, Matrix(k.rows(), count(heavy)), system.c(Eigen::all, light) * *give};
-    modes.shapes(heavy, Eigen::all) = pairs->vectors;
-    modes.shapes(light, Eigen::all) = *follow * pairs->vectors;
+    NormalModes modes{pairs->values, Matrix(k.rows(), count(heavy)), system.c(Eigen::indexing::all, light) * *give};
+    modes.shapes(heavy, Eigen::indexing::all) = pairs->vectors;
+    modes.shapes(light, Eigen::indexing::all) = *follow * pairs->vectors;
     return modes;
 }
 

@@ -41,8 +41,8 @@ std::vector<Block> all_terms(const Model& model) {
 StateSpace real_pairs(const Block& term) {
     const auto interleave = [](const Matrix& even, const Matrix& odd) {
         Matrix rows(2 * even.rows(), even.cols());
-        rows(Eigen::seq(0, Eigen::last, 2), Eigen::all) = even;
-        rows(Eigen::seq(1, Eigen::last, 2), Eigen::all) = odd;
+        rows(Eigen::seq(0, Eigen::indexing::last, 2), Eigen::indexing::all) = even;
+        rows(Eigen::seq(1, Eigen::indexing::last, 2), Eigen::indexing::all) = odd;
         return rows;
     };
     const auto columns = [&](const ComplexMatrix& m) -> Matrix {

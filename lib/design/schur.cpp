@@ -71,9 +71,9 @@ SchurForm::SchurForm(const StateSpace& system) : mirror_(system.a.rows()) {
     norm_ = a.cwiseAbs().rowwise().sum().maxCoeff();
     const RealSchur schur = real_schur(a);
     to_states_.resize(states, states);
-    to_states_(order, Eigen::all) = scales.asDiagonal() * schur.u;
+    to_states_(order, Eigen::indexing::all) = scales.asDiagonal() * schur.u;
     t_ = schur.t;
-    b_ = Matrix(schur.u.transpose() * (scales.cwiseInverse().asDiagonal() * system.b(order, Eigen::all)));
+    b_ = Matrix(schur.u.transpose() * (scales.cwiseInverse().asDiagonal() * system.b(order, Eigen::indexing::all)));
     c_ = Matrix(system.c * to_states_);
 
     // Starting from the real form keeps real poles real and pairs exactly conjugate.
@@ -151,13 +151,16 @@ Clusters SchurForm::decouple(Domain domain, Progress progress) {
 std::vector<Block> SchurForm::terms(const Clusters& clusters) const {
     std::vector<Block> terms;
     for (const auto& [members, weight] : clusters.groups())
-        terms.push_back(
-            {{}, d_(members, members), modal_b_(members, Eigen::all), weight * modal_c_(Eigen::all, members), {}});
+        terms.push_back({{},
+                         d_(members, members),
+                         modal_b_(members, Eigen::indexing::all),
+                         weight * modal_c_(Eigen::indexing::all, members),
+                         {}});
     return terms;
 }
 
 double SchurForm::reach(const std::vector<Index>& members, Index inputs, Index outputs) const {
-    const double size = x_(Eigen::all, members).norm();
+    const double size = x_(Eigen::indexing::all, members).norm();
     double driven = 0;
     double seen = 0;
     for (Index i = 0; i < inputs; ++i)
@@ -168,7 +171,7 @@ double SchurForm::reach(const std::vector<Index>& members, Index inputs, Index o
 }
 
 ComplexMatrix SchurForm::basis(const std::vector<Index>& members) const {
-    ComplexMatrix columns = x_(Eigen::all, members);
+    ComplexMatrix columns = x_(Eigen::indexing::all, members);
     for (const auto& [k, turn] : turns_)
         columns.middleRows<2>(k) = turn * columns.middleRows<2>(k);
     return to_states_ * columns;

@@ -20,7 +20,8 @@ DATA = Path(os.environ.get("MODAL_TEST_DATA", ROOT.parent / "shared" / "data"))
 needs_data = unittest.skipUnless((DATA / "SOURCES.md").exists(), "the published test files are not here")
 INSTRUMENTED = len(PD) > 1  # Under a sanitizer or an emulator
 not_instrumented = unittest.skipIf(INSTRUMENTED, "a sanitizer or emulator needs its runtime and its address space")
-on_linux = unittest.skipUnless((LIBRARY / "modal.pd_linux").exists(), "it needs the tools of Linux")
+LINUX = (LIBRARY / "modal.pd_linux").exists()
+on_linux = unittest.skipUnless(LINUX, "it needs the tools of Linux")
 HUNG_S = 7200 if INSTRUMENTED else 900
 
 
@@ -60,6 +61,8 @@ def run_pd(arguments, rate=48000, env=None, **options):
                           timeout=HUNG_S, env={**os.environ, **(env or {})}, check=False)
     if done.returncode != 0 or re.search("ERROR: AddressSanitizer|WARNING: ThreadSanitizer|runtime error:", done.stderr):
         raise AssertionError(f"Pd ended with {done.returncode}:\n{done.stderr[-6000:]}")
+    if "need the matio library" in done.stderr and not LINUX and "MODAL_MATIO" not in (env or {}):
+        raise unittest.SkipTest("this system has no matio")
     return done.stderr
 
 

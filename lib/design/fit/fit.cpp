@@ -68,7 +68,7 @@ Model with_fitted_gains(const Target& target, const Model& given, double unit, d
     model.poles = given.poles;
     model.input_gains.setOnes(given.modes(), 1);
     model.output_gains.setZero(given.modes(), solution.gains.cols());
-    model.output_gains(fitted, Eigen::all) = to_model(solution, unit, scale).output_gains;
+    model.output_gains(fitted, Eigen::indexing::all) = to_model(solution, unit, scale).output_gains;
     return model;
 }
 
