@@ -6,7 +6,12 @@ option(MODAL_EXTERNALS "Build the Pd objects" ON)
 option(MODAL_PD64 "Also build them for Pd64; needs the m_pd.h of Pd 0.51 or later" ON)
 option(MODAL_TESTS "Build the tests and benchmarks" ON)
 option(MODAL_WERROR "Treat warnings as errors" OFF)
-option(MODAL_UNITY "Compile each folder as one file: faster from scratch, slower after an edit" ON)
+cmake_host_system_information(RESULT memory_mb QUERY TOTAL_PHYSICAL_MEMORY)
+set(roomy OFF)
+if(memory_mb GREATER 6000) # One such file takes up to 2 GB
+    set(roomy ON)
+endif()
+option(MODAL_UNITY "Compile each layer as one file: faster from scratch, slower after an edit" ${roomy})
 option(MODAL_STATIC "Link the library into the objects' binary, as packages and plug-ins need" ${WIN32})
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -20,7 +25,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON) # The objects need not wait for the library to be linked
 add_compile_options(-Wall -Wextra $<$<BOOL:${MODAL_WERROR}>:-Werror>)
+if(MODAL_UNITY AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    add_compile_options(--param=ggc-min-heapsize=1048576) # Or it spends 6% of its time collecting garbage
+endif()
 
 include(lib/target.cmake)
 include(lib/dependencies.cmake)

@@ -13,14 +13,19 @@ macro(add_part name)
     list(APPEND parts $<TARGET_OBJECTS:modal_${name}>)
 endmacro()
 
-# Most of the compiler's time goes into Eigen's templates, which the files of a folder share if they are compiled as one.
-foreach(folder IN ITEMS design design/fit model io dsp)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-    string(MAKE_C_IDENTIFIER ${folder} name)
-    add_part(${name} ${sources})
+# Most of the compiler's time goes into Eigen's templates, which files share if they are compiled as one. The slowest
+# parts come first, so that two cores finish together.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+list(FILTER sources EXCLUDE REGEX ^dsp/kernels/)
+set(names linear_algebra fit design io dsp model)
+set(folders base/linear_algebra design/fit design io dsp model|base)
+foreach(name folder IN ZIP_LISTS names folders)
+    set(own ${sources})
+    list(FILTER own INCLUDE REGEX "^(${folder})/")
+    list(REMOVE_ITEM sources ${own})
+    add_part(${name} ${own})
     set_target_properties(modal_${name} PROPERTIES UNITY_BUILD ${MODAL_UNITY})
 endforeach()
-set_property(SOURCE design/eigenproblems.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON) # It takes as long as the rest
 # Clang would pair up the two states of a biquad, which makes each sample wait longer for the one before.
 target_compile_options(modal_dsp PRIVATE $<$<CONFIG:Release>:-O3> $<$<CXX_COMPILER_ID:Clang,AppleClang>:-fno-slp-vectorize>)
 
@@ -61,9 +66,26 @@ target_link_libraries(modal PUBLIC Eigen3::Eigen PRIVATE Threads::Threads ${CMAK
 
 install(TARGETS modal EXPORT modal-targets LIBRARY DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd
     RUNTIME DESTINATION ${MODAL_INSTALL_FOLDER} COMPONENT pd ARCHIVE DESTINATION lib COMPONENT development)
-install(DIRECTORY model design dsp io DESTINATION include/modal COMPONENT development
-    FILES_MATCHING PATTERN *.hpp PATTERN kernels EXCLUDE PATTERN fit EXCLUDE
-    REGEX "(precise|rational|json|matio_library)\\.hpp" EXCLUDE)
+
+# The public headers, and those of the insides that they include.
+file(GLOB waiting CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*/*.hpp)
+set(headers "")
+while(waiting)
+    list(POP_FRONT waiting header)
+    list(APPEND headers ${header})
+    get_filename_component(folder ${header} DIRECTORY)
+    file(RELATIVE_PATH place ${CMAKE_CURRENT_SOURCE_DIR} ${folder})
+    install(FILES ${header} DESTINATION include/modal/${place} COMPONENT development)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+    file(STRINGS ${header} includes REGEX "^#include \"")
+    list(TRANSFORM includes REPLACE "^#include \"(.*)\".*" "\\1")
+    foreach(included IN LISTS includes)
+        get_filename_component(included ${included} ABSOLUTE BASE_DIR ${folder})
+        if(NOT included IN_LIST headers AND NOT included IN_LIST waiting)
+            list(APPEND waiting ${included})
+        endif()
+    endforeach()
+endwhile()
 install(EXPORT modal-targets NAMESPACE modal:: DESTINATION lib/cmake/modal COMPONENT development)
 include(CMakePackageConfigHelpers)
 write_basic_package_version_file(modal-config-version.cmake COMPATIBILITY SameMajorVersion)

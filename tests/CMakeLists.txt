@@ -15,15 +15,25 @@ foreach(suite IN LISTS suites)
     add_test(NAME library.${name} COMMAND library_tests --run_test=${name}_tests)
 endforeach()
 
+# The tests inside Pd build this against the installed headers. Here it only gets a compile command, for the linters.
+file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/include)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lib ${CMAKE_CURRENT_BINARY_DIR}/include/modal RESULT linked SYMBOLIC)
+add_library(old_program OBJECT EXCLUDE_FROM_ALL release/version_1_0.cpp)
+target_include_directories(old_program PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
+target_link_libraries(old_program PRIVATE modal)
+
 add_subdirectory(bench EXCLUDE_FROM_ALL)
 add_subdirectory(fuzz)
+find_program(first_python python3)
+if(first_python)
+    add_test(NAME layout COMMAND ${first_python} -B -m unittest WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/layout)
+endif()
 if(NOT MODAL_EXTERNALS)
     return()
 endif()
 add_subdirectory(libpd EXCLUDE_FROM_ALL)
 
 # Several Pythons may be installed; the one that has NumPy is wanted.
-find_program(first_python python3)
 foreach(python IN ITEMS ${first_python} /usr/bin/python3)
     execute_process(COMMAND ${python} -c "import numpy" RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
     if(NOT missing AND NOT MODAL_PYTHON)

@@ -1,8 +1,8 @@
 // The step that every conversion shares: from a sum of terms in z or s to a model.
 #pragma once
 
+#include "../base/progress.hpp"
 #include "../model/model.hpp"
-#include "../model/progress.hpp"
 
 #include <functional>
 

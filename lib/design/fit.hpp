@@ -2,8 +2,8 @@
 // most 10 dB more energy than what was measured, so the model can be transposed and damped.
 #pragma once
 
+#include "../base/progress.hpp"
 #include "../model/model.hpp"
-#include "../model/progress.hpp"
 
 #include <optional>
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "../base/progress.hpp"
 #include "../model/model.hpp"
-#include "../model/progress.hpp"
 
 namespace modal {
 

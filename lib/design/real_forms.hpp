@@ -1,7 +1,7 @@
 // The same systems in real numbers only, for other tools and for plain biquads.
 #pragma once
 
-#include "../model/biquad.hpp"
+#include "../base/biquad.hpp"
 #include "state_space.hpp"
 #include "transfer_function.hpp"
 

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "branch.hpp"
-#include "player.hpp"
+#include "modes/branch.hpp"
+#include "modes/mode_bank.hpp"
+#include "parts/player.hpp"
 
 namespace modal {
 
@@ -21,7 +22,10 @@ public:
     /// A model's only input hears every input of the bank, and its only output feeds every output. Otherwise ports
     /// pair up in order.
     void set_model(ModelPtr model);
-    const ModelPtr& model() const noexcept { return model_; }
+    /// The same without the work that prepare_model() has done, on whatever thread. If that was for another rate, it is
+    /// done again.
+    void swap_in(PreparedPtr model);
+    const ModelPtr& model() const noexcept { return playing().model; }
 
     /// Transposes so that the fundamental of this and later models is at `freq_hz`; 0 stops that.
     void set_fundamental_hz(double freq_hz);
@@ -44,7 +48,7 @@ public:
     Index inputs() const noexcept { return in_.cols(); }
     Index outputs() const noexcept { return out_.cols(); }
     /// Whether the model is_rigid(). Transposition, decay and tilt then do not apply.
-    bool rigid() const noexcept { return rigid_; }
+    bool rigid() const noexcept { return playing().rigid; }
     /// False when it costs next to nothing, because it has died away or has no model.
     bool sounding() const noexcept { return awake_; }
 
@@ -52,26 +56,24 @@ private:
     template <class Sample>
     void process_as(const Sample* const* in, const Sample* semitones, Sample* const* out, Index samples) noexcept;
     void process_chunk(Index samples, double peak, const Pitch& wanted_pitch) noexcept;
-    void load(const Model& model, double rate_hz, Index ramp_samples);
+    const PreparedModel& playing() const noexcept { return modes_.playing(); }
+    void load(PreparedPtr model, Index ramp_samples);
+    void load_branch(const PreparedModel& model, Index ramp_samples);
     void retune() noexcept;
     void settle() noexcept;
 
     const Kernel* kernel_;
-    ModelPtr model_;
     Ports ports_;
     ModeBank modes_;
     SideBranch branch_;
     History history_;
     PitchFollower pitch_;
     Ramp damping_{1};
-    double tilt_db_per_octave_ = 0; ///< As asked for; the ports have what applies
-    bool rigid_ = false;
-    Index rigid_fade_samples_ = 0; ///< How much longer a rigid model that was replaced is heard
+    /// How much of a rigid model is heard. The controls let go of one at once, and take hold of the next only when it
+    /// has faded out.
+    Ramp rigid_level_;
     Pitch own_pitch_;
     double wanted_hz_ = 0;
-    double model_hz_ = 0;
-    double strike_height_ = 1;
-    Index delay_samples_ = 0;
     Index memory_samples_ = 0; ///< How far back the FIR branch and the delay look
     Ticks quiet_samples_ = 0;
     Chunks in_;

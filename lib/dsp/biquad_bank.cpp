@@ -1,6 +1,6 @@
 #include "biquad_bank.hpp"
 
-#include "signal.hpp"
+#include "parts/signal.hpp"
 
 namespace modal {
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "../model/biquad.hpp"
+#include "../base/biquad.hpp"
+#include "../model/limits.hpp"
 
 namespace modal {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "history.hpp"
-#include "loop_voice.hpp"
-#include "player.hpp"
+#include "delay_loop/voice.hpp"
+#include "parts/history.hpp"
+#include "parts/player.hpp"
 
 #include <list>
 

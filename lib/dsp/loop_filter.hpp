@@ -2,7 +2,7 @@
 // audio path. Frequencies and decays are per sample, as s = -decay + i angle.
 #pragma once
 
-#include "../model/biquad.hpp"
+#include "../base/biquad.hpp"
 #include "../model/typed.hpp"
 
 #include <array>

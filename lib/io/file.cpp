@@ -1,7 +1,7 @@
 #include "file.hpp"
 
-#include "../model/error.hpp"
-#include "../model/numbers.hpp"
+#include "../base/error.hpp"
+#include "../model/limits.hpp"
 
 #include <cerrno>
 #include <chrono>

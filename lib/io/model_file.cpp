@@ -3,7 +3,7 @@
 #include "../design/real_forms.hpp"
 #include "../model/sampling.hpp"
 #include "file.hpp"
-#include "mat_file.hpp"
+#include "formats/mat_file.hpp"
 #include "text.hpp"
 
 #include <algorithm>

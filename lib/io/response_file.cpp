@@ -1,7 +1,7 @@
 #include "response_file.hpp"
 
 #include "file.hpp"
-#include "table.hpp"
+#include "formats/table.hpp"
 
 namespace modal {
 

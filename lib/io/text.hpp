@@ -1,8 +1,9 @@
 // The one reader of text and numbers under all text formats.
 #pragma once
 
-#include "../model/error.hpp"
-#include "../model/numbers.hpp"
+#include "../base/error.hpp"
+#include "../base/numbers.hpp"
+#include "../base/strings.hpp"
 
 #include <optional>
 #include <string>
@@ -18,15 +19,8 @@ std::string decode_text(std::string_view bytes);
 /// Whether it starts as a WAV, AIFF, CAF, NeXT, FLAC, Ogg or tagged MP3 file does, and not as a text with such a title.
 bool is_sound_file(std::string_view bytes);
 
-std::string_view trim(std::string_view text);
-std::string lower_case(std::string_view text);
-bool starts_with(std::string_view text, std::string_view start);
 /// Whether it starts with a brace, after any comments.
 bool is_json_object(std::string_view text);
-/// The pieces between any of the separators; empty ones are dropped.
-std::vector<std::string_view> split(std::string_view text, std::string_view separators = " \t");
-/// Text from a file for an error message: short, and in quotes.
-std::string in_quotes(std::string_view text);
 
 struct Line {
     Index number; ///< From 1

@@ -1,7 +1,8 @@
 // Matrices in files. docs/files.md has the formats. The readers throw on any fault.
 #pragma once
 
-#include "../model/matrix.hpp"
+#include "../base/matrix.hpp"
+#include "../model/limits.hpp"
 
 #include <map>
 #include <optional>

@@ -1,8 +1,9 @@
 // The model: a plain value. Share it as a ModelPtr, which any thread may read. Everything here may allocate and throw.
 #pragma once
 
-#include "error.hpp"
-#include "matrix.hpp"
+#include "../base/error.hpp"
+#include "../base/matrix.hpp"
+#include "limits.hpp"
 #include "shape.hpp"
 
 #include <memory>
@@ -88,6 +89,8 @@ struct Model {
     Complex residue(Index mode, Index output = 0, Index input = 0) const noexcept {
         return times(output_gains(mode, output), input_gains(mode, input));
     }
+    /// Null if the model has no shapes.
+    const Shape* shape(Index mode) const noexcept { return shapes.empty() ? nullptr : &shapes[mode]; }
     /// Tap `n` of the FIR branch, which grows to hold it.
     Matrix& tap(Index n);
 };

@@ -108,13 +108,17 @@ Cancellation cancellation(const Model& model) {
 }
 
 bool is_rigid(const Model& model) {
+    return model.timebase != Timebase::typed && is_rigid(model, cancellation(model));
+}
+
+bool is_rigid(const Model& model, Cancellation measured) {
     const auto hides_a_pitch = [&](const Block& block) {
         const Complex centre = block.a.diagonal().mean();
         const double width = model.timebase == Timebase::discrete ? 1 - std::abs(centre) : -centre.real();
         return block.pole.freq_hz == 0 && largest(block.a.diagonal().imag()) > 0.2 * width;
     };
-    return model.timebase != Timebase::typed && (cancellation(model).at_highest_peak > 10 ||
-                                                 std::any_of(model.blocks.begin(), model.blocks.end(), hides_a_pitch));
+    return model.timebase != Timebase::typed &&
+           (measured.at_highest_peak > 10 || std::any_of(model.blocks.begin(), model.blocks.end(), hides_a_pitch));
 }
 
 } // namespace modal

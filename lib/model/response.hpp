@@ -27,5 +27,7 @@ Cancellation cancellation(const Model& model);
 /// Whether it is a steep filter, whose modes cancel by over 20 dB. Moving or dropping any would make it that much
 /// louder.
 bool is_rigid(const Model& model);
+/// The same, if its cancellation has been measured.
+bool is_rigid(const Model& model, Cancellation measured);
 
 } // namespace modal

@@ -1,8 +1,8 @@
 // Mode shapes: how strongly a mode is struck and heard at each place on its object.
 #pragma once
 
-#include "bessel.hpp"
-#include "matrix.hpp"
+#include "../base/bessel.hpp"
+#include "../base/matrix.hpp"
 
 #include <memory>
 #include <vector>

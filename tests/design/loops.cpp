@@ -1,8 +1,8 @@
 #include "design/loops.hpp"
 #include "../support/partials.hpp"
 #include "../support/playing.hpp"
+#include "base/fft.hpp"
 #include "dsp/delay_loop.hpp"
-#include "model/fft.hpp"
 
 using namespace modal;
 using namespace modal::test;

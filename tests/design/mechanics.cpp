@@ -1,5 +1,5 @@
 #include "../support/playing.hpp"
-#include "io/setup.hpp"
+#include "io/setup_file.hpp"
 #include "model/response.hpp"
 #include "model/sampling.hpp"
 
@@ -124,7 +124,7 @@ BOOST_AUTO_TEST_CASE(negative_stiffness_is_refused) {
 
 BOOST_AUTO_TEST_CASE(the_shaft_has_its_published_modes, *utf::precondition(has_data) * utf::precondition(has_matio)) {
     SystemSetup setup;
-    setup.read(data_path("statespace/shaft.mat"));
+    read_setup(data_path("statespace/shaft.mat"), setup);
     const Conversion result = setup.convert(48000);
     const auto modes = list_modes(result.model, 48000);
     const std::array published{8.9593, 56.5655, 159.2386};
@@ -136,7 +136,7 @@ BOOST_AUTO_TEST_CASE(the_shaft_has_its_published_modes, *utf::precondition(has_d
 BOOST_AUTO_TEST_CASE(a_stiff_beam_plays_its_continuous_response,
                      *utf::precondition(has_data) * utf::precondition(has_matio)) {
     SystemSetup setup;
-    setup.read(data_path("statespace/LF10.mat"));
+    read_setup(data_path("statespace/LF10.mat"), setup);
     const Variables file = read_variables(data_path("statespace/LF10.mat"), {"M", "K", "D", "B", "C"});
     const MechanicalSystem beam{file.real("M"), file.real("K"), file.real("D"), 0, 0, file.real("B"), file.real("C")};
     const ComplexVector played = play(setup.convert(48000).model, impulse(24000));

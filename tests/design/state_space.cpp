@@ -1,6 +1,6 @@
 #include "../support/playing.hpp"
-#include "design/linear_algebra.hpp"
-#include "io/setup.hpp"
+#include "base/linear_algebra.hpp"
+#include "io/setup_file.hpp"
 #include "model/response.hpp"
 
 using namespace modal;
@@ -174,7 +174,7 @@ BOOST_AUTO_TEST_CASE(benchmarks_match_their_published_magnitudes,
     for (const char* name : {"statespace/building.mat", "statespace/CDplayer.mat"}) {
         SystemSetup setup;
         setup.timing.set_domain(Domain::s);
-        setup.read(data_path(name));
+        read_setup(data_path(name), setup);
         const Conversion result = setup.convert(48000);
         const Variables published = read_variables(data_path(name), {"w", "mag"});
         const Matrix truth = published.real("mag");

@@ -1,5 +1,5 @@
 #include "../support/playing.hpp"
-#include "design/linear_algebra.hpp"
+#include "base/linear_algebra.hpp"
 #include "design/real_forms.hpp"
 #include "dsp/biquad_bank.hpp"
 #include "io/file.hpp"

@@ -1,7 +1,7 @@
 // One libFuzzer target for each parser, chosen by MODAL_PARSER: the name of a folder in seeds/.
 // A parser may refuse its input with an Error. Anything else that goes wrong is a fault.
 #include "dsp/render.hpp"
-#include "io/mat_file.hpp"
+#include "io/formats/mat_file.hpp"
 #include "io/model_file.hpp"
 #include "io/response_file.hpp"
 #include "io/text.hpp"

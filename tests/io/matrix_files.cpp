@@ -1,8 +1,8 @@
 #include "../support/examples.hpp"
 #include "io/file.hpp"
-#include "io/mat_file.hpp"
+#include "io/formats/mat_file.hpp"
 #include "io/model_file.hpp"
-#include "io/setup.hpp"
+#include "io/setup_file.hpp"
 #include "model/response.hpp"
 
 using namespace modal;
@@ -14,7 +14,7 @@ namespace {
 template <class Setup>
 Vector response_of(const std::string& text) {
     Setup setup;
-    setup.read(TemporaryFile("file", text).path);
+    read_setup(TemporaryFile("file", text).path, setup);
     return impulse_response(setup.convert(48000).model, 48000, 4);
 }
 
@@ -75,9 +75,10 @@ BOOST_AUTO_TEST_CASE(files_give_the_system_and_its_timing) {
 BOOST_AUTO_TEST_CASE(damping_is_whichever_of_c_and_d_is_square) {
     for (const char* name : {"C", "D", "damping"}) {
         SystemSetup setup;
-        setup.read(TemporaryFile("file", words(R"({"M": [[1, 0], [0, 1]], "K": [[100, 0], [0, 900]], ")", name,
+        read_setup(TemporaryFile("file", words(R"({"M": [[1, 0], [0, 1]], "K": [[100, 0], [0, 900]], ")", name,
                                                R"(": [[6, 0], [0, 0]]})"))
-                       .path);
+                       .path,
+                   setup);
         BOOST_TEST(list_modes(setup.convert(48000).model, 48000).at(0).decay_per_s == 3,
                    boost::test_tools::tolerance(1e-12));
         BOOST_TEST((setup.advice().find(words("file's ", name)) != std::string::npos) == (name[1] == 0));
@@ -109,8 +110,9 @@ BOOST_AUTO_TEST_CASE(a_dt_of_true_is_no_rate_and_a_dt_of_1_is_too_slow_to_play, 
 
 BOOST_AUTO_TEST_CASE(a_failed_read_changes_nothing) {
     SystemSetup setup;
-    setup.read(TemporaryFile("file", R"({"A": 0.5, "B": 1, "C": 1})").path);
-    CHECK_ERROR(setup.read(TemporaryFile("file", R"({"A": 0.1, "B": 1, "C": "inf", "Ts": 0})").path), "not finite");
+    read_setup(TemporaryFile("file", R"({"A": 0.5, "B": 1, "C": 1})").path, setup);
+    CHECK_ERROR(read_setup(TemporaryFile("file", R"({"A": 0.1, "B": 1, "C": "inf", "Ts": 0})").path, setup),
+                "not finite");
     BOOST_TEST(error_db(impulse_response(setup.convert(48000).model, 48000, 3), Vector{{0, 1, 0.5}}) < -250);
 }
 

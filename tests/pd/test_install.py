@@ -11,6 +11,9 @@ import numpy as np
 from harness import BUILD, ROOT, Patch, errors_in, not_instrumented, on_linux, run_pd
 from test_help import OBJECTS, click
 
+DOCS = dict(re.findall(r"```(cmake|cpp)\n(.*?)```", (ROOT / "docs" / "library.md").read_text(), re.S))
+same_compiler = unittest.skipIf((BUILD / "headers").exists(), "this machine's compiler cannot link what a cross compiler made")
+
 
 def run(*command):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
@@ -78,13 +81,24 @@ class Installed(unittest.TestCase):
             names = [line.split()[-1] for line in run("nm", "-D", "--defined-only", binary).splitlines()]
             self.assertEqual([name for name in names if not re.match(r"_Z(T[ISV])?NK?5modal|\w+_setup$", name)], [])
 
-    @not_instrumented
-    def test_the_example_in_the_docs_builds_and_runs(self):
-        blocks = dict(re.findall(r"```(cmake|cpp)\n(.*?)```", (ROOT / "docs" / "library.md").read_text(), re.S))
-        project = self.prefix.parent / "example"
+    def output_of(self, name, source):
+        """Of a program that is built as the docs say."""
+        project = self.prefix.parent / name
         project.mkdir()
-        (project / "CMakeLists.txt").write_text(blocks["cmake"])
-        (project / "example.cpp").write_text(blocks["cpp"])
+        (project / "CMakeLists.txt").write_text(DOCS["cmake"])
+        (project / "example.cpp").write_text(source)
         run("cmake", "-S", project, "-B", project / "build", f"-DCMAKE_PREFIX_PATH={self.prefix}")
         run("cmake", "--build", project / "build")
-        self.assertEqual(run(project / "build" / "example"), "-0.25\n")
+        return subprocess.run(project / "build" / "example", capture_output=True, text=True, check=False)
+
+    @not_instrumented
+    @same_compiler
+    def test_the_example_in_the_docs_builds_and_runs(self):
+        self.assertEqual(self.output_of("example", DOCS["cpp"]).stdout, "-0.25\n")
+
+    @not_instrumented
+    @same_compiler
+    def test_a_program_of_version_1_0_still_builds_and_runs(self):
+        public = "".join(f"#include <modal/{path.relative_to(ROOT / 'lib').as_posix()}>\n" for path in ROOT.glob("lib/*/*.hpp"))
+        done = self.output_of("old", (ROOT / "tests" / "release" / "version_1_0.cpp").read_text() + public)
+        self.assertEqual((done.returncode, done.stdout), (0, ""))

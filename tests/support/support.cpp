@@ -1,7 +1,7 @@
 #include "support.hpp"
 
 #include "io/file.hpp"
-#include "io/mat_file.hpp"
+#include "io/formats/mat_file.hpp"
 
 #include <filesystem>
 

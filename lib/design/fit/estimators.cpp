@@ -1,6 +1,6 @@
 #include "estimators.hpp"
 
-#include "../linear_algebra.hpp"
+#include "../../base/linear_algebra.hpp"
 
 #include <algorithm>
 

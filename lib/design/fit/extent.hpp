@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../../model/matrix.hpp"
+#include "../../base/matrix.hpp"
 
 namespace modal::fit {
 

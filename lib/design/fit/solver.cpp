@@ -1,6 +1,6 @@
 #include "solver.hpp"
 
-#include "../../model/error.hpp"
+#include "../../base/error.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/LU>

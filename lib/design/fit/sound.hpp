@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../../model/fft.hpp"
+#include "../../base/fft.hpp"
 #include "target.hpp"
 
 namespace modal::fit {

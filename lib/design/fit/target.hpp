@@ -1,7 +1,7 @@
 #pragma once
 
-#include "../../model/matrix.hpp"
-#include "../../model/progress.hpp"
+#include "../../base/matrix.hpp"
+#include "../../base/progress.hpp"
 
 #include <memory>
 #include <vector>

@@ -1,0 +1,45 @@
+#include "../linear_algebra.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/LU>
+#include <Eigen/QR>
+#include <Eigen/SparseLU>
+
+namespace modal {
+
+Matrix solve(const Matrix& a, const Matrix& right) {
+    return a.partialPivLu().solve(right);
+}
+
+ComplexMatrix solve(const ComplexMatrix& a, const ComplexMatrix& right) {
+    return a.partialPivLu().solve(right);
+}
+
+ComplexMatrix solve_sparse(const ComplexMatrix& a, const ComplexMatrix& right) {
+    if (a.rows() < 100 || (a.array() != Complex(0)).count() > 30 * a.rows())
+        return solve(a, right);
+    const Eigen::SparseMatrix<Complex> sparse = a.sparseView();
+    const Eigen::SparseLU<Eigen::SparseMatrix<Complex>> lu(sparse);
+    return lu.info() == Eigen::Success ? ComplexMatrix(lu.solve(right)) : solve(a, right);
+}
+
+std::optional<Matrix> solve_positive(const Matrix& a, const Matrix& right) {
+    const Eigen::LLT<Matrix> cholesky(a);
+    if (cholesky.info() != Eigen::Success)
+        return std::nullopt;
+    return cholesky.solve(right);
+}
+
+Matrix least_squares(const Matrix& a, const Matrix& right) {
+    return a.colPivHouseholderQr().solve(right);
+}
+
+RowReduction reduce_rows(const Matrix& a, double threshold) {
+    Eigen::FullPivLU<Matrix> lu(a);
+    lu.setThreshold(threshold);
+    Matrix lower = lu.matrixLU();
+    lower.rightCols(a.cols() - lu.rank()).setZero();
+    return {lu.rank(), lower.triangularView<Eigen::UnitLower>().solve(Matrix(lu.permutationP()))};
+}
+
+} // namespace modal

@@ -1,0 +1,110 @@
+// A bank's modes, laid out for the kernels.
+#pragma once
+
+#include "../../model/shape.hpp"
+#include "../parts/ramp.hpp"
+#include "../parts/signal.hpp"
+
+#include <array>
+#include <utility>
+
+namespace modal {
+
+/// A complex number for each lane: all real parts, then all imaginary ones.
+class LaneValues {
+public:
+    /// All zero. Allocates, unless it has been as large before.
+    void assign(Index stride, Index columns = 1) {
+        stride_ = stride;
+        values_.assign(2 * stride * columns, 0);
+    }
+    /// Makes room for a later assign(), and keeps the values.
+    void reserve(Index stride, Index columns = 1) { values_.reserve(2 * stride * columns); }
+    double* column(Index index = 0) noexcept { return values_.data() + 2 * stride_ * index; }
+    const double* column(Index index = 0) const noexcept { return values_.data() + 2 * stride_ * index; }
+    Complex get(Index lane, Index index = 0) const noexcept {
+        return {column(index)[lane], column(index)[stride_ + lane]};
+    }
+    void set(Index lane, Complex value, Index index = 0) noexcept {
+        column(index)[lane] = value.real();
+        column(index)[stride_ + lane] = value.imag();
+    }
+    Index stride() const noexcept { return stride_; }
+
+private:
+    Index stride_ = 0;
+    Buffer<double> values_;
+};
+
+/// The gains between the lanes and the ports on one side. The kernels know only fixed gains: during a change they get
+/// the old ones as further ports, and the signals at those ports are cross-faded, which is the same thing.
+class LaneGains {
+public:
+    /// All zero. Allocates.
+    void assign(Index ports, Index stride);
+
+    /// Starts a fade from the gains as they are now to whatever set() makes of the targets.
+    void start_fade(Index samples) noexcept;
+    void set(Index lane, Index port, Complex gain) noexcept { values_.set(lane, gain, port); }
+    /// Puts the lane at `gain` at the start of the fade.
+    void set_start(Index lane, Index port, Complex gain) noexcept { values_.set(lane, gain, ports_ + port); }
+    /// Call after the last set().
+    void commit() noexcept;
+
+    void advance(Index samples) noexcept;
+    void finish() noexcept { advance(fade_.samples_left()); }
+
+    Complex target(Index lane, Index port) const noexcept { return values_.get(lane, port); }
+    Complex now(Index lane, Index port) const noexcept;
+    Index ports() const noexcept { return ports_; }
+    Index fade_samples_left() const noexcept { return fade_.samples_left(); }
+
+    /// Whether the columns are just the ports, so that split() and join() would only copy.
+    bool plain() const noexcept { return distinct_ == ports_ && !fade_.moving(); }
+    /// What the kernels get. Ports that all have the same gains count as one.
+    Index columns() const noexcept { return fade_.moving() ? 2 * distinct_ : distinct_; }
+    const double* const* column_data() const noexcept { return columns_.data(); }
+    /// Changes whenever the columns do.
+    Index version() const noexcept { return version_; }
+
+    /// From the signals at the ports to those at the columns, and back.
+    void split(const Chunks& ports, Chunks& columns, Index samples) const noexcept;
+    void join(const Chunks& columns, Chunks& ports, Index samples) const noexcept;
+
+private:
+    Index ports_ = 0;
+    Index distinct_ = 1;
+    Index version_ = 0;
+    LaneValues values_; ///< The targets, then where the fade started
+    Ramp fade_{1};
+    std::array<const double*, 2 * limits::ports> columns_{};
+};
+
+struct Lanes {
+    Index modes = 0;      ///< The model's own, by rising frequency
+    Index used = 0;       ///< Those, and after them the modes of earlier models that are fading out
+    Buffer<double> angle; ///< Radians a sample, before transposing
+    Buffer<double> decay; ///< Nepers a sample
+    Buffer<double> target_angle;
+    Buffer<double> target_decay;
+    LaneValues state;
+    LaneGains in;
+    LaneGains out;
+    Index audible = 0; ///< Of the model's own, those under Nyquist
+    Index live = 0;    ///< Lanes past this are at rest
+
+    Index stride() const noexcept { return state.stride(); }
+    LaneGains& gains(Side side) noexcept { return side == Side::input ? in : out; }
+    /// How many of the model's own are under Nyquist when they are transposed by this ratio.
+    Index count_audible(double ratio) const noexcept;
+    /// Whether no state is above this.
+    bool quieter_than(double height) const noexcept;
+    /// Each puts states that are not above `floor` at rest: of the last lanes, which are past Nyquist or retired; or of
+    /// all, and says whether any still rings.
+    void drop_dead_ends(double floor) noexcept;
+    bool drop_dead(double floor) noexcept;
+    /// Allocates.
+    void assign(Index mode_count, Index used_count, Index inputs, Index outputs);
+};
+
+} // namespace modal

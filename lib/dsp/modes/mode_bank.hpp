@@ -1,0 +1,54 @@
+#pragma once
+
+#include "gain_follower.hpp"
+#include "stepper.hpp"
+
+namespace modal {
+
+/// Plays the modes and real poles of a model, each by one recursion whatever the number of ports. Only the constructor,
+/// plan() and the load() that plans for itself allocate or throw.
+class ModeBank {
+public:
+    ModeBank(const Ports& ports, const Kernel& kernel);
+
+    /// Makes room for the model, and says how what rings will go over to it. The bank plays on as it was.
+    Changeover plan(const PreparedModel& model, Index ramp_samples);
+    /// Takes the model, right after its plan. This may free the one before.
+    void load(PreparedPtr model, const Changeover& plan) noexcept;
+    /// Both, for a model from at_rate(), and whether that was typed before.
+    void load(Model sampled, Index ramp_samples, bool typed);
+
+    /// At first it has no model.
+    const PreparedModel& playing() const noexcept { return *playing_; }
+
+    /// The positions or the tilt have changed. The gains follow within a few chunks.
+    void touch(Side side) noexcept { gains_.touch(side); }
+    /// The next input is a strike, which must meet the latest positions in full.
+    void expect_strike() noexcept;
+    /// Ends all glides.
+    void settle() noexcept;
+    void clear() noexcept;
+    void set_exact(bool exact) noexcept { exact_ = exact; }
+
+    /// `input_peak` is that of `in`; 0 says that it is silent.
+    void process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
+                 const Ramp& damping, Index ramp_samples) noexcept;
+
+    /// Whether no mode's state is above that of a strike of this height.
+    bool quieter_than(double height) const noexcept { return lanes_.quieter_than(height); }
+    bool ringing() const noexcept { return input_peak_ > 0; }
+
+private:
+    PreparedPtr playing_ = std::make_shared<const PreparedModel>();
+    Lanes lanes_;
+    Lanes spare_;
+    GainFollower gains_;
+    Glide glide_;
+    Stepper stepper_;
+    bool exact_ = false;
+    bool settled_ = true; ///< Nothing has been played since settle()
+    double input_peak_ = 0;
+    Index unchecked_samples_ = 0;
+};
+
+} // namespace modal

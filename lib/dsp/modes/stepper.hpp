@@ -1,0 +1,45 @@
+#pragma once
+
+#include "changeover.hpp"
+#include "chunk_steppers.hpp"
+
+namespace modal {
+
+/// Moves lanes on through a chunk: by the table or the grid where they may be used, and else by the recursion. Only the
+/// constructor and reserve() allocate.
+class Stepper {
+public:
+    Stepper(const Kernel& kernel, Index inputs, Index outputs);
+
+    /// Call it before other lanes are stepped. It makes room for them, and keeps that for earlier ones.
+    void reserve(const Lanes& lanes);
+
+    struct Request {
+        Index samples;
+        const Pitch& pitch;
+        const Ramp& damping;
+        bool driven;  ///< Or else the input is silent
+        bool exact;   ///< Only the recursion will do
+        bool settled; ///< Nothing has been played since the controls came to rest
+    };
+    void step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept;
+
+private:
+    /// With very many ports, the convolutions between all pairs would cost more than the recursion.
+    static bool steps_by_chunk(const Lanes& lanes) noexcept { return lanes.in.ports() * lanes.out.ports() <= 64; }
+    static bool uses_table(const Lanes& lanes) noexcept { return lanes.modes <= TableStepper::most_lanes; }
+    void recurse(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept;
+
+    const Kernel* kernel_;
+    TableStepper table_;
+    GridStepper grid_;
+    std::vector<LaneRange> ranges_; ///< What they leave to the recursion
+    Buffer<double> poles_;
+    Tuning poles_tuning_; ///< Empty while the poles move
+    LaneRange poles_range_{0, 0};
+    Chunks columns_in_;
+    Chunks columns_out_;
+    Buffer<double> scratch_;
+};
+
+} // namespace modal

@@ -1,0 +1,42 @@
+#include "mallet.hpp"
+
+#include "../../base/error.hpp"
+
+namespace modal {
+namespace {
+
+/// How much of a pulse's area has passed at `part` of its width.
+double area_until(double part) {
+    return part >= 1 ? 1 : part - std::sin(two_pi * part) / two_pi;
+}
+
+} // namespace
+
+void Mallet::set_hardness(double hardness) {
+    if (!(hardness >= 0 && hardness <= 1))
+        fail("the hardness must be from 0 to 1");
+    width_s_ = 0.01 * std::pow(1 - hardness, 3);
+}
+
+void Mallet::strike(double area, Index input, Index delay_samples, double rate_hz) noexcept {
+    if (count_ == count(pulses_))
+        pulses_.back().area += area;
+    else
+        pulses_[count_++] = {area, std::max(1.0, width_s_ * rate_hz), input, -delay_samples};
+}
+
+void Mallet::play(Chunks& inputs, Index samples) noexcept {
+    for (Index k = 0; k < count_;) {
+        Pulse& pulse = pulses_[k];
+        const auto part = [&](Index n) { return static_cast<double>(pulse.age_samples + n) / pulse.width_samples; };
+        for (Index n = std::max<Index>(0, -pulse.age_samples); n < samples && part(n) < 1; ++n)
+            inputs(n, pulse.input) += pulse.area * (area_until(part(n + 1)) - area_until(part(n)));
+        pulse.age_samples += samples;
+        if (part(0) >= 1)
+            pulse = pulses_[--count_];
+        else
+            ++k;
+    }
+}
+
+} // namespace modal

@@ -1,0 +1,239 @@
+// The native format. Every version of it must stay readable: tests/files has one of each.
+#include "../model_file.hpp"
+#include "../text.hpp"
+#include "json.hpp"
+
+#include <array>
+
+namespace modal {
+namespace {
+
+constexpr int version = 1;
+// In the order of the enumerations.
+constexpr std::array timebase_names{"typed", "continuous", "discrete"};
+constexpr std::array shape_names{"none",         "sine",       "free_bar",  "cantilever",
+                                 "round_cosine", "round_sine", "rectangle", "sampled"};
+
+using Ordered = nlohmann::ordered_json;
+
+Ordered to_json(Complex value) {
+    return value.imag() == 0 && !std::signbit(value.imag()) ? Ordered(value.real())
+                                                            : Ordered::array({value.real(), value.imag()});
+}
+
+Ordered rows_to_json(const ComplexMatrix& matrix) {
+    Ordered rows = Ordered::array();
+    for (const auto& row : matrix.rowwise()) {
+        rows.push_back(Ordered::array());
+        for (const Complex value : row)
+            rows.back().push_back(to_json(value));
+    }
+    return rows;
+}
+
+Ordered to_json(const Pole& pole) {
+    return {{"freq_hz", pole.freq_hz}, {"decay_per_s", pole.decay_per_s}};
+}
+
+Ordered to_json(const Shape& shape) {
+    Ordered json{{"kind", shape_names[static_cast<int>(shape.kind)]},
+                 {"m", shape.m},
+                 {"n", shape.n},
+                 {"weight", to_json(shape.weight)}};
+    if (shape.direct != 0.0)
+        json["direct"] = to_json(shape.direct);
+    if (shape.samples)
+        json["heard"] = rows_to_json(shape.samples->heard);
+    if (shape.samples && shape.samples->struck.size() > 0)
+        json["struck"] = rows_to_json(shape.samples->struck);
+    return json;
+}
+
+const Json& field(const Json& object, const char* name) {
+    if (!object.is_object() || !object.contains(name))
+        fail("'", name, "' is missing");
+    return object[name];
+}
+
+const Json& list(const Json& object, const char* name) {
+    static const Json* const empty = new Json(Json::array());
+    if (object.contains(name) && !object[name].is_array())
+        fail("'", name, "' must be a list");
+    return object.contains(name) ? object[name] : *empty;
+}
+
+double number(const Json& object, const char* name, std::optional<double> fallback = std::nullopt) {
+    if (fallback && !object.contains(name))
+        return *fallback;
+    if (!field(object, name).is_number())
+        fail("'", name, "' must be a number");
+    return object[name].get<double>();
+}
+
+Index whole(const Json& object, const char* name, Index most, std::optional<double> fallback = std::nullopt) {
+    const double value = number(object, name, fallback);
+    if (!(value >= 0 && value <= static_cast<double>(most)) || value != std::floor(value))
+        fail("'", name, "' must be a whole number up to the limit of ", most);
+    return static_cast<Index>(value);
+}
+
+template <class Enum, class Names>
+Enum choice(const Json& object, const char* name, const Names& names) {
+    for (Index k = 0; k < count(names); ++k)
+        if (field(object, name).is_string() && lower_case(trim(object[name].get<std::string>())) == names[k])
+            return static_cast<Enum>(k);
+    fail("'", name, "' has an unknown value");
+}
+
+Complex to_complex(const Json& json) {
+    if (json.is_number())
+        return json.get<double>();
+    if (!json.is_array() || json.size() != 2 || !json[0].is_number() || !json[1].is_number())
+        fail("a gain must be a number or a pair [re, im]");
+    return {json[0].get<double>(), json[1].get<double>()};
+}
+
+void append_row(const Json& row, Index size, std::vector<Complex>& values) {
+    if (!row.is_array() || count(row) != size)
+        fail("a list must have ", size, " gains");
+    for (const Json& value : row)
+        values.push_back(to_complex(value));
+}
+
+ComplexMatrix to_matrix(const Json& rows) {
+    if (!rows.is_array() || rows.empty())
+        fail("a matrix must be a list of rows");
+    std::vector<Complex> values;
+    for (const Json& row : rows)
+        append_row(row, count(rows[0]), values);
+    return from_rows(values, count(rows), count(rows[0]));
+}
+
+Pole to_pole(const Json& json) {
+    return {number(json, "freq_hz"), number(json, "decay_per_s")};
+}
+
+Shape to_shape(const Json& owner) {
+    if (!owner.contains("shape"))
+        return {};
+    const Json& json = owner["shape"];
+    Shape shape{choice<ShapeKind>(json, "kind", shape_names),
+                number(json, "m", 0),
+                number(json, "n", 0),
+                to_complex(field(json, "weight")),
+                {}};
+    if (json.contains("direct"))
+        shape.direct = to_complex(json["direct"]);
+    if (shape.kind == ShapeKind::sampled)
+        shape.samples = std::make_shared<const ShapeSamples>(ShapeSamples{
+            to_matrix(field(json, "heard")), json.contains("struck") ? to_matrix(json["struck"]) : ComplexMatrix()});
+    return shape;
+}
+
+Loop to_loop(const Json& json) {
+    if (!field(json, "odd").is_boolean())
+        fail("'odd' must be true or false");
+    Loop loop{number(json, "freq_hz"), number(json, "stiffness"), json["odd"].get<bool>(), {}};
+    for (const Json& partial : list(json, "partials"))
+        loop.partials.push_back({static_cast<int>(whole(partial, "number", limits::filter_order)),
+                                 number(partial, "decay_per_s"), to_complex(field(partial, "gain"))});
+    return loop;
+}
+
+template <class Read>
+void for_each(const Json& json, const char* name, const Read& read) {
+    Index index = 0;
+    for (const Json& item : list(json, name))
+        in_context(words("entry ", index++, " of '", name, "'"), [&] { read(item); });
+}
+
+} // namespace
+
+Model parse_native(std::string_view text) {
+    const Json json = parse_json(text);
+    if (!json.contains("format") || json["format"] != "modal")
+        fail(
+            R"(it is JSON, but not a model: "format": "modal" is missing. Matrices and filters go to [ss2modal] and [pfe])");
+    if (number(json, "version") != version)
+        fail("it has format version ", number(json, "version"), ", and this release of modal reads only ", version,
+             "; update modal");
+    Model model;
+    model.timebase = choice<Timebase>(json, "timebase", timebase_names);
+    model.rate_hz = number(json, "rate_hz", 0);
+    model.delay_samples = whole(json, "delay_samples", limits::fir_taps, 0);
+    model.fundamental_hz = number(json, "fundamental_hz", 0);
+    const Index inputs = whole(json, "inputs", limits::ports);
+    const Index outputs = whole(json, "outputs", limits::ports);
+    require_mode_count(count(field(json, "modes")));
+    std::vector<Complex> input_gains;
+    std::vector<Complex> output_gains;
+    bool shaped = false;
+    for_each(json, "modes", [&](const Json& mode) {
+        model.poles.push_back(to_pole(mode));
+        append_row(field(mode, "in"), inputs, input_gains);
+        append_row(field(mode, "out"), outputs, output_gains);
+        model.shapes.push_back(to_shape(mode));
+        shaped = shaped || mode.contains("shape");
+    });
+    if (!shaped)
+        model.shapes = {};
+    model.input_gains = from_rows(input_gains, model.modes(), inputs);
+    model.output_gains = from_rows(output_gains, model.modes(), outputs);
+    for_each(json, "blocks", [&](const Json& block) {
+        model.blocks.push_back({to_pole(block), to_matrix(field(block, "a")), to_matrix(field(block, "b")),
+                                to_matrix(field(block, "c")), to_shape(block)});
+    });
+    for_each(json, "fir", [&](const Json& tap) { model.fir.emplace_back(to_matrix(tap).real()); });
+    for_each(json, "loops", [&](const Json& loop) { model.loops.push_back(to_loop(loop)); });
+    return model;
+}
+
+std::string native_text(const Model& model) {
+    std::string text = Ordered{
+        {"format", "modal"},
+        {"version", version},
+        {"timebase", timebase_names[static_cast<int>(model.timebase)]},
+        {"rate_hz", model.rate_hz},
+        {"delay_samples", model.delay_samples},
+        {"fundamental_hz", model.fundamental_hz},
+        {"inputs", model.inputs()},
+        {"outputs",
+         model.outputs()}}.dump();
+    text.pop_back();
+    // A line for each entry, so that the file can be read and compared.
+    const auto add_list = [&](const char* name, Index entries, const auto& entry) {
+        text += words(",\n\"", name, "\":[");
+        for (Index k = 0; k < entries; ++k)
+            text += (k == 0 ? "\n" : ",\n") + entry(k).dump();
+        text += "]";
+    };
+    add_list("modes", model.modes(), [&](Index k) {
+        Ordered mode = to_json(model.poles[k]);
+        mode["in"] = rows_to_json(model.input_gains.row(k))[0];
+        mode["out"] = rows_to_json(model.output_gains.row(k))[0];
+        if (!model.shapes.empty())
+            mode["shape"] = to_json(model.shapes[k]);
+        return mode;
+    });
+    add_list("blocks", count(model.blocks), [&](Index k) {
+        const Block& block = model.blocks[k];
+        Ordered json = to_json(block.pole);
+        json.update({{"a", rows_to_json(block.a)},
+                     {"b", rows_to_json(block.b)},
+                     {"c", rows_to_json(block.c)},
+                     {"shape", to_json(block.shape)}});
+        return json;
+    });
+    add_list("fir", count(model.fir), [&](Index k) { return rows_to_json(model.fir[k]); });
+    add_list("loops", count(model.loops), [&](Index k) {
+        const Loop& loop = model.loops[k];
+        Ordered json{{"freq_hz", loop.freq_hz}, {"stiffness", loop.stiffness}, {"odd", loop.odd}};
+        for (const Partial& partial : loop.partials)
+            json["partials"].push_back(
+                {{"number", partial.number}, {"decay_per_s", partial.decay_per_s}, {"gain", to_json(partial.gain)}});
+        return json;
+    });
+    return text + "}\n";
+}
+
+} // namespace modal

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "../base/numbers.hpp"
+
+namespace modal {
+
+/// Sizes past which input is refused at once.
+namespace limits {
+inline constexpr Index modes = 262144;
+inline constexpr Index ports = 64;
+inline constexpr Index states = 5000;
+inline constexpr Index block_states = 128;
+inline constexpr Index fir_taps = 16384;
+inline constexpr Index filter_order = 4096;
+inline constexpr Index fit_modes = 2048;
+inline constexpr Index loops = 64;
+inline constexpr double fit_s = 60;
+inline constexpr double lowest_rate_hz = 1e-3;
+inline constexpr double highest_rate_hz = 1e8;
+inline constexpr std::size_t file_bytes = std::size_t{256} << 20U;
+} // namespace limits
+
+} // namespace modal
