@@ -1,5 +1,6 @@
 #include "../support/playing.hpp"
 #include "io/setup_file.hpp"
+#include "io/variables.hpp"
 #include "model/response.hpp"
 #include "model/sampling.hpp"
 

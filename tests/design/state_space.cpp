@@ -1,6 +1,7 @@
 #include "../support/playing.hpp"
 #include "base/linear_algebra.hpp"
 #include "io/setup_file.hpp"
+#include "io/variables.hpp"
 #include "model/response.hpp"
 
 using namespace modal;
