@@ -12,6 +12,7 @@
 #include <cmath>
 #include <future>
 #include <iostream>
+#include <mutex>
 #include <set>
 #include <string>
 #include <thread>
@@ -25,6 +26,15 @@ constexpr double t60_s = 0.5;
 
 thread_local std::string console;
 thread_local std::set<std::string> makers_done;
+
+/// Pd keeps its last error, and the stack of patches that are being opened, for all instances at once. It lets go of
+/// its own lock while it loads an external.
+template <class Action>
+auto alone(const Action& action) {
+    static std::mutex mutex;
+    const std::lock_guard lock(mutex);
+    return action();
+}
 
 void require(bool holds, const std::string& what) {
     if (!holds)
@@ -62,7 +72,7 @@ bool sounds(const Sound& sound, int channel) {
 void perform(int rate_hz, float freq_hz) {
     console.clear();
     makers_done.clear();
-    void* const patch = libpd_openfile("voice.pd", MODAL_PATCHES);
+    void* const patch = alone([] { return libpd_openfile("voice.pd", MODAL_PATCHES); });
     require(patch != nullptr, "the patch did not open");
     libpd_float("make", freq_hz);
     for (const auto limit = std::chrono::steady_clock::now() + std::chrono::minutes(5); makers_done.size() < 4;
@@ -76,7 +86,7 @@ void perform(int rate_hz, float freq_hz) {
     require(error_db(sound, freq_hz, rate_hz) < -120, "the mode is not its closed form");
     require(sounds(sound, 1) && sounds(sound, 2), "a player is silent");
     require(console.find("error") == std::string::npos, "there was an error");
-    libpd_symbol("typed", "wrong");
+    alone([] { libpd_symbol("typed", "wrong"); });
     require(console.find("modal~: symbol: no such message") != std::string::npos, "bad input was not named");
     libpd_float("make", freq_hz);
     libpd_closefile(patch);
