@@ -16,7 +16,7 @@ linux_archive() {
     unpack_archive "$1" "$folder"
     /usr/bin/python3 -B .ci/binaries.py "$1" "$folder/modal"
     architecture=$2 unpack "$root" bullseye puredata-core
-    find "$root" -type l -lname '/*' -exec sh -c 'ln -sf "$0$(readlink "$1")" "$1"' "$root" {} ';'
+    find "$root" -type l -lname '/*' -exec sh -c 'ln -sfnr "$0$(readlink "$1")" "$1"' "$root" {} ';'
     local pd="qemu-$3 -L $root -E LD_LIBRARY_PATH=$(echo "$root"/{,usr/}lib/*-linux-* | tr ' ' :) $root/usr/bin/puredata"
     MODAL_LIBRARY=$folder/modal inside_pd "build/$1" "$pd" test_modal.Ports test_modal.OnStage test_converters.Background test_subpatches.Rates
 }
