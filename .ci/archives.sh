@@ -55,10 +55,11 @@ windows() {
     (cd "$foreign" && wine cmd /c 'set TMP=%CD%&& library_tests.exe')
     MODAL_LIBRARY=$plain/modal inside_pd build/windows-amd64 "$pd" test_modes.Saving test_install
 
-    # Pd itself only loads from such a folder if the code page is UTF-8, which it is for this language.
+    # Pd itself only loads from such a folder if the code page is UTF-8, which it is for this language. With another
+    # TMPDIR, Wine would not find its server.
     mkdir -p "$build/locales"
     ln -sfn /usr/lib/locale/C.utf8 "$build/locales/hi_IN.UTF-8"
-    TMPDIR=$foreign MODAL_LIBRARY=$foreign/modal inside_pd build/windows-amd64 "env LOCPATH=$(printf %q "$build/locales") LC_ALL=hi_IN.UTF-8 $pd"
+    TMPDIR=$foreign MODAL_LIBRARY=$foreign/modal inside_pd build/windows-amd64 "env -u TMPDIR LOCPATH=$(printf %q "$build/locales") LC_ALL=hi_IN.UTF-8 $pd"
 }
 
 macos() {
