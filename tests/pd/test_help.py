@@ -84,6 +84,7 @@ class Help(unittest.TestCase):
 
     def test_the_demo_writes_its_file(self):
         patch = Patch()
-        console = run_pd(["-open", HELP / "examples" / "demo.pd", "-send", atoms("modal-demo-write symbol", patch.folder / "demo.wav")])
+        writer = shutil.copy(ROOT / "externals" / "packaging" / "write_demo.pd", patch.folder / "write_demo.pd")
+        console = run_pd(["-open", HELP / "examples" / "demo.pd", "-open", writer])
         self.assertEqual(errors_in(console), [])
         self.assertGreater((patch.folder / "demo.wav").stat().st_size, 14 * 48000 * 6)
