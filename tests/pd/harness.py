@@ -178,6 +178,8 @@ class Patch:
         self.console = run_pd(["-open", self.save(samples, stop_ms)], rate, **options)
         if not errors and errors_in(self.console):
             raise AssertionError(self.console[-3000:])
+        if not all((self.folder / f"{name}.wav").exists() for name in self._recordings):
+            raise AssertionError(f"Pd ended before the patch did:\n{self.console[-6000:]}")
         return [self.contents(name)[:samples] for name in self._recordings]
 
     def contents(self, array):
