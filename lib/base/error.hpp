@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <vector>
 
 namespace modal {
 
@@ -33,6 +34,15 @@ std::string words(const Parts&... parts) {
     };
     (append(parts), ...);
     return text;
+}
+
+/// What a user should know of how something was understood. A function that takes a pointer to these accepts null.
+using Notes = std::vector<std::string>;
+
+template <class... Parts>
+void add_note(Notes* notes, const Parts&... parts) {
+    if (notes != nullptr)
+        notes->push_back(words(parts...));
 }
 
 template <class... Parts>

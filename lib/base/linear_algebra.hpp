@@ -41,11 +41,4 @@ std::optional<Matrix> solve_positive(const Matrix& a, const Matrix& right);
 /// The x for which a x is nearest to right.
 Matrix least_squares(const Matrix& a, const Matrix& right);
 
-/// Row operations that leave all rows of a matrix after the first `rank` at zero.
-struct RowReduction {
-    Index rank;
-    Matrix operations;
-};
-RowReduction reduce_rows(const Matrix& a, double threshold);
-
 } // namespace modal

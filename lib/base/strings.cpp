@@ -23,6 +23,14 @@ bool starts_with(std::string_view text, std::string_view start) {
     return text.substr(0, start.size()) == start;
 }
 
+bool contains_text(std::string_view text, std::string_view part) {
+    return text.find(part) != std::string_view::npos;
+}
+
+std::string ending_of(std::string_view path) {
+    return lower_case(path.substr(std::min(path.size(), path.rfind('.'))));
+}
+
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
     std::vector<std::string_view> pieces;
     for (auto first = text.find_first_not_of(separators); first != std::string_view::npos;) {

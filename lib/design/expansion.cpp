@@ -200,6 +200,10 @@ Conversion convert(Expansion expansion, const ConversionOptions& options,
         peak = std::max(peak, largest(wanted));
     }
     conversion.residual_db = to_db(peak > 0 ? error / peak : error);
+    if (conversion.residual_db > worst_residual_db)
+        fail("the conversion failed: its residual is ", format_number(conversion.residual_db, 3),
+             " dB, so the modes are not the ",
+             "system. Its poles may span too many decades; leave out its smallest and largest elements");
     return conversion;
 }
 

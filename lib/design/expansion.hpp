@@ -21,6 +21,9 @@ enum class Method {
 inline constexpr double typed_rounding = 1e-6;
 inline constexpr double double_rounding = 2e-15;
 
+/// A conversion with a higher residual has failed, and throws.
+inline constexpr double worst_residual_db = -20;
+
 struct ConversionOptions {
     Method method = Method::impulse;
     double rate_hz = 48000; ///< Of a discrete system, or for zoh and bilinear

@@ -29,7 +29,7 @@ Conversion diagonalize(const StateSpace& system, const ConversionOptions& option
 /// The terms alone. The last `points` inputs and outputs are not ports, but become the modes' shapes.
 Expansion expand(const StateSpace& system, double rounding, Index points, Progress progress);
 
-/// An equivalent system without E. It may have further poles, which no input drives; `added_poles` counts them.
+/// An equivalent system without E. It has fewer states if E is singular, and `added_poles` is always 0.
 StateSpace without_descriptor(const StateSpace& system, Index& added_poles, Progress progress = {});
 
 /// The same states without E, which must be invertible.

@@ -34,12 +34,4 @@ Matrix least_squares(const Matrix& a, const Matrix& right) {
     return a.colPivHouseholderQr().solve(right);
 }
 
-RowReduction reduce_rows(const Matrix& a, double threshold) {
-    Eigen::FullPivLU<Matrix> lu(a);
-    lu.setThreshold(threshold);
-    Matrix lower = lu.matrixLU();
-    lower.rightCols(a.cols() - lu.rank()).setZero();
-    return {lu.rank(), lower.triangularView<Eigen::UnitLower>().solve(Matrix(lu.permutationP()))};
-}
-
 } // namespace modal

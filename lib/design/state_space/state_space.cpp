@@ -71,7 +71,11 @@ ComplexMatrix transfer(const StateSpace& system, Complex x) {
         pencil.diagonal().array() += x;
     else
         pencil += x * system.e;
-    const ComplexMatrix response = system.c * solve_sparse(pencil, system.b);
+    // Equations in different units must not decide the pivots by their size.
+    const Vector scales =
+        system.e.size() == 0 ? Vector::Ones(pencil.rows()) : inverse_or_zero(pencil.cwiseAbs().rowwise().maxCoeff());
+    const ComplexMatrix response =
+        system.c * solve_sparse(scales.asDiagonal() * pencil, scales.asDiagonal() * system.b);
     return system.d.size() == response.size() ? ComplexMatrix(response + system.d) : response;
 }
 
@@ -115,6 +119,8 @@ Expansion expand(const StateSpace& system, double rounding, Index points, Progre
     const StateSpace plain = without_descriptor(system, added_poles, progress.part(0, 0.1));
     Expansion expansion{system.domain, plain.b.cols() - points, plain.c.rows() - points, {}, {}};
     expansion.direct.emplace_back(plain.d.topLeftCorner(expansion.outputs, expansion.inputs));
+    if (plain.a.size() == 0)
+        return expansion;
 
     progress.report(0.1);
     SchurForm form(plain);
@@ -131,7 +137,6 @@ Expansion expand(const StateSpace& system, double rounding, Index points, Progre
         reach.push_back(form.reach(group.members, expansion.inputs, expansion.outputs));
     }
     leave_out_unreached(expansion, reach);
-    expansion.left_out = std::max<Index>(0, expansion.left_out - added_poles);
     return expansion;
 }
 
