@@ -36,6 +36,10 @@ struct Fit {
     double residual_db = 0; ///< The energy of what is left, over that of what was fitted
     double onset_s = 0;     ///< Where in a recording the model's impulse response starts
     Matrix remainder;       ///< What is left of a recording from there: samples x channels
+    /// A response may have had the opposite convention of phase, and after that a delay, which is negative if it was
+    /// early. The model has neither.
+    bool conjugated = false;
+    double delay_s = 0;
 };
 
 /// Throws if a recording of this length would pass the limit.
@@ -49,6 +53,7 @@ inline constexpr Index most_response_points = Index{1} << 20;
 struct MeasuredResponse {
     std::vector<double> freq_hz; ///< In any order
     std::vector<Complex> values;
+    bool has_phase = true; ///< Or else the magnitudes get the minimum phase
 };
 
 /// The result is a continuous model with a constant D.

@@ -2,8 +2,8 @@
 
 #include "estimators.hpp"
 #include "extent.hpp"
+#include "models.hpp"
 #include "search.hpp"
-#include "spectrum.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -14,63 +14,6 @@ namespace {
 using namespace fit;
 
 constexpr Index least_samples = 16;
-constexpr Index least_points = 8;
-/// More points than this are thinned, except around their peaks.
-constexpr Index most_fitted_points = 6000;
-
-/// `unit` is the target's unit of frequency, in rad/s.
-Model to_model(const Modes& modes, double unit, double scale) {
-    Model model;
-    model.input_gains.setOnes(count(modes.poles), 1);
-    model.output_gains.resize(count(modes.poles), modes.gains.cols());
-    for (Index k = 0; k < count(modes.poles); ++k) {
-        model.poles.push_back({modes.poles[k].imag() * unit / two_pi, 0 - modes.poles[k].real() * unit});
-        model.output_gains.row(k) = scale * (modes.gains.row(2 * k) + Complex(0, 1) * modes.gains.row(2 * k + 1));
-    }
-    return model;
-}
-
-/// By rising frequency. The lowest mode is often a faint rumble, so the lowest strong one is named as the fundamental.
-Model to_instrument(const Modes& modes, double unit, double scale) {
-    Model model = to_model(modes, unit, scale);
-    model = select_modes(model, order_by_frequency(model));
-    Vector energies = model.output_gains.rowwise().squaredNorm();
-    for (Index k = 0; k < model.modes(); ++k) // A mode that dies within a few cycles has no pitch
-        energies(k) *= model.poles[k].freq_hz > model.poles[k].decay_per_s ? 1 / model.poles[k].decay_per_s : 0;
-    const double least = 0.003 * largest(energies);
-    const Index first = std::find_if(energies.begin(), energies.end(), [&](double energy) { return energy > least; }) -
-                        energies.begin();
-    if (first > 0 && first < model.modes())
-        model.fundamental_hz = model.poles[first].freq_hz;
-    return model;
-}
-
-void require_modes(const Modes& modes) {
-    if (modes.poles.empty())
-        fail("no resonance stands out of the noise; check the range, and that the sound rings");
-}
-
-/// The given model with the fitted gains: its poles stay bit for bit, and those that could not be fitted are silent.
-template <class Usable>
-Model with_fitted_gains(const Target& target, const Model& given, double unit, double scale, const Usable& usable,
-                        Solution& solution, Progress progress) {
-    Poles poles;
-    std::vector<Index> fitted;
-    for (Index k = 0; k < given.modes(); ++k)
-        if (const Complex s = given.poles[k].s() / unit; usable(s)) {
-            poles.push_back(s);
-            fitted.push_back(k);
-        }
-    if (poles.empty())
-        fail("the model has no mode within the range of the measurement");
-    solution = fit_gains(target, poles, progress);
-    Model model;
-    model.poles = given.poles;
-    model.input_gains.setOnes(given.modes(), 1);
-    model.output_gains.setZero(given.modes(), solution.gains.cols());
-    model.output_gains(fitted, Eigen::indexing::all) = to_model(solution, unit, scale).output_gains;
-    return model;
-}
 
 std::optional<Poles> estimate(const Sound& sound, Band band, double rate_hz, const FitOptions& options,
                               Progress progress) {
@@ -117,45 +60,6 @@ Index trace_back(const Matrix& sound, Index start, double tolerance, Index most,
         modes.gains = gains;
     }
     return start;
-}
-
-/// The points in the range by rising frequency, each frequency once.
-std::vector<Index> usable_points(const MeasuredResponse& response, const FitOptions& options) {
-    std::vector<Index> points;
-    for (Index k = 0; k < count(response.freq_hz); ++k) {
-        if (!(std::abs(response.freq_hz[k]) < 1e12) || !(std::abs(response.values[k]) < 1e100))
-            fail("point ", k, " of the response is not finite");
-        if (response.freq_hz[k] >= options.low_hz && response.freq_hz[k] <= options.high_hz)
-            points.push_back(k);
-    }
-    std::stable_sort(points.begin(), points.end(),
-                     [&](Index a, Index b) { return response.freq_hz[a] < response.freq_hz[b]; });
-    points.erase(std::unique(points.begin(), points.end(),
-                             [&](Index a, Index b) {
-                                 return response.freq_hz[b] - response.freq_hz[a] <=
-                                        1e-12 * response.freq_hz[b] + 1e-12;
-                             }),
-                 points.end());
-    if (count(points) < least_points)
-        fail("the response has ", points.size(), " different frequencies in the range; it needs at least ",
-             least_points);
-    if (count(points) <= most_fitted_points)
-        return points;
-    const Index stride = 1 + 3 * count(points) / (2 * most_fitted_points);
-    const auto height = [&](Index k) { return std::norm(response.values[points[k]]); };
-    std::vector<Candidate> peaks;
-    for (Index k = 1; k + 1 < count(points); ++k)
-        if (height(k) > height(k - 1) && height(k) >= height(k + 1))
-            peaks.push_back({static_cast<double>(k), height(k)});
-    keep_strongest(peaks, most_fitted_points / 9);
-    std::vector<bool> at_peak(points.size(), false);
-    for (const Candidate& peak : peaks)
-        std::fill_n(at_peak.begin() + static_cast<Index>(peak.pole.real()) - 1, 3, true);
-    std::vector<Index> thinned;
-    for (Index k = 0; k < count(points); ++k)
-        if (k % stride == 0 || at_peak[k])
-            thinned.push_back(points[k]);
-    return thinned;
 }
 
 } // namespace
@@ -234,38 +138,6 @@ Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& opt
     fit.residual_db = to_db(std::sqrt(remainder.squaredNorm() / fitted.energy()));
     fit.remainder = peak * remainder;
     fit.onset_s = static_cast<double>(start) / rate_hz;
-    return fit;
-}
-
-Fit fit_response(const MeasuredResponse& response, const FitOptions& options, Progress progress) {
-    validate(options);
-    if (response.freq_hz.size() != response.values.size() || count(response.values) > most_response_points)
-        fail("the response needs as many values as frequencies, and at most ", most_response_points);
-    const std::vector<Index> points = usable_points(response, options);
-    const Vector angles = two_pi * Eigen::Map<const Vector>(response.freq_hz.data(), count(response.freq_hz))(points);
-    ComplexVector values = Eigen::Map<const ComplexVector>(response.values.data(), count(response.values))(points);
-    const double peak = largest(values);
-    if ((values.array() - values(0)).abs().maxCoeff() == 0)
-        fail("the response is flat, so it has no modes");
-    values /= peak;
-    const Spectrum target(angles, values);
-    Fit fit;
-    Solution solution;
-    if (options.poles_of) {
-        fit.model = with_fitted_gains(
-            target, without_dormant(with_loops_as_modes(*options.poles_of)), 1, peak,
-            [&](Complex s) { return s.real() < 0 && s.imag() <= 1.5 * angles.maxCoeff(); }, solution, progress);
-    } else {
-        solution = search(target, {two_pi * options.low_hz, two_pi * options.high_hz},
-                          std::min(options.most_modes, count(points) / 3), std::nullopt, progress);
-        require_modes(solution);
-        fit.model = to_instrument(solution, 1, peak);
-    }
-    const ComplexVector remainder = values - target.response(solution);
-    const double constant = remainder.real().mean();
-    fit.model.timebase = Timebase::continuous;
-    fit.model.tap(0)(0) = peak * constant;
-    fit.residual_db = to_db((remainder.array() - constant).matrix().norm() / values.norm());
     return fit;
 }
 

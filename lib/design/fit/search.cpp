@@ -218,14 +218,18 @@ Solution search(const Target& target, Band band, Index most, const std::optional
     return solve_restrained(solver, solution.poles);
 }
 
+Solution rough_search(const Target& target, Band band, const Poles& poles, Index most, Progress progress) {
+    const std::optional<Poles> no_pool;
+    return Search(target, band, Solver{}.ridge, no_pool, progress).run(poles, most, 0);
+}
+
 Solution fit_gains(const Target& target, const Poles& poles, Progress progress) {
     Solver solver{&target, {}, Solver{}.ridge, progress};
     return solve_restrained(solver, poles);
 }
 
 std::unique_ptr<Target> without_other_bands(const Target& target, Band band, Progress progress) {
-    const std::optional<Poles> no_pool;
-    const Solution rough = Search(target, {}, Solver{}.ridge, no_pool, progress).run({}, 32, 0);
+    const Solution rough = rough_search(target, {}, {}, 32, progress);
     std::vector<Index> outside;
     for (Index k = 0; k < count(rough.poles); ++k)
         if (!band.holds(rough.poles[k]))

@@ -10,6 +10,9 @@ namespace modal::fit {
 /// those poles; otherwise it finds and refines its own.
 Solution search(const Target& target, Band band, Index most, const std::optional<Poles>& pool, Progress progress);
 
+/// A quicker one with no exchanges, which goes on from these poles.
+Solution rough_search(const Target& target, Band band, const Poles& poles, Index most, Progress progress);
+
 /// The gains for these poles, with as little ridge as keeps them from cancelling.
 Solution fit_gains(const Target& target, const Poles& poles, Progress progress);
 

@@ -17,8 +17,20 @@ void remove_constant(Stacked& stacked) {
 
 } // namespace
 
-Spectrum::Spectrum(Vector angles, ComplexVector values)
-    : angles_(std::move(angles)), values_(std::move(values)), measured_(2 * values_.size()) {
+ComplexVector response_of(const Modes& modes, const Vector& angles) {
+    ComplexVector sum = ComplexVector::Zero(angles.size());
+    for (Index k = 0; k < count(modes.poles); ++k) {
+        const Complex gain = Complex(modes.gains(2 * k), modes.gains(2 * k + 1)) / 2.0;
+        for (Index n = 0; n < sum.size(); ++n)
+            sum(n) += times(gain, inverse(Complex(0, angles(n)) - modes.poles[k])) +
+                      times(std::conj(gain), inverse(Complex(0, angles(n)) - std::conj(modes.poles[k])));
+    }
+    return sum;
+}
+
+Spectrum::Spectrum(Vector angles, ComplexVector values, Vector doubts)
+    : angles_(std::move(angles)), values_(std::move(values)), doubts_(std::move(doubts)),
+      measured_(2 * values_.size()) {
     values_.array() -= values_.real().mean();
     measured_ << values_.real(), values_.imag();
 }
@@ -51,19 +63,8 @@ Matrix Spectrum::waves(const Poles& poles, int power) const {
     return stacked;
 }
 
-ComplexVector Spectrum::response(const Modes& modes) const {
-    ComplexVector sum = ComplexVector::Zero(angles_.size());
-    for (Index k = 0; k < count(modes.poles); ++k) {
-        const Complex gain = Complex(modes.gains(2 * k), modes.gains(2 * k + 1)) / 2.0;
-        for (Index n = 0; n < sum.size(); ++n)
-            sum(n) += times(gain, inverse(Complex(0, angles_(n)) - modes.poles[k])) +
-                      times(std::conj(gain), inverse(Complex(0, angles_(n)) - std::conj(modes.poles[k])));
-    }
-    return sum;
-}
-
 std::unique_ptr<Target> Spectrum::without(const Modes& modes) const {
-    return std::make_unique<Spectrum>(angles_, values_ - response(modes));
+    return std::make_unique<Spectrum>(angles_, values_ - response(modes), doubts_);
 }
 
 Matrix Spectrum::correlate(const Poles& poles, bool slopes) const {
@@ -98,12 +99,15 @@ double Spectrum::own_energy(Complex pole) const {
 }
 
 Complex Spectrum::allowed(Complex pole) const {
-    // A mode just above the measured band stands for all that are there. One much narrower than the spacing could hide
-    // between two points, and ring for ever.
+    // A mode just above the measured band stands for all that are there. A narrow one could hide between two points,
+    // and ring for ever: so one of them must lie within 3 dB of its peak, and its neighbours must feel it too.
     const double top = angles_(angles_.size() - 1);
     const double angle = std::clamp(pole.imag(), 0.0, 1.5 * top);
-    const double outside = std::max({0.0, angle - top, angles_(0) - angle});
-    return {-std::clamp(-pole.real(), std::min(top, 0.02 * std::max(spacing(angle), outside)), 4 * top), angle};
+    const Index above = nearest(angle);
+    const double unseen = std::min(std::abs(angle - angles_(above)), std::abs(angle - angles_(above - 1)));
+    const bool inside = angle >= angles_(0) && angle <= top;
+    const double least = std::max(spacing(angle) / 4, inside ? unseen : 0.3 * unseen);
+    return {-std::clamp(-pole.real(), std::min(top, least), 4 * top), angle};
 }
 
 std::vector<Candidate> Spectrum::peaks(Band band, Index most) const {
@@ -148,6 +152,10 @@ Vector Spectrum::chance(const Poles& poles) const {
         // A sharp mode that is not yet fitted is rough too, so its own few points must not count in full.
         const double typical = std::min(near.mean(), 6 * median({near.begin(), near.end()}));
         limits(k) = (1.5 * std::log(static_cast<double>(points)) + 8) * typical;
+        if (doubts_.size() > 0) {
+            const Vector wave = (Complex(0, 1) * angles_.array() - poles[k]).abs().inverse();
+            limits(k) = std::max(limits(k), std::pow(wave.dot(doubts_), 2) / wave.squaredNorm());
+        }
     }
     return limits;
 }

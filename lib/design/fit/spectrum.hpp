@@ -4,14 +4,21 @@
 
 namespace modal::fit {
 
+/// Of these modes, at these frequencies in rad/s.
+ComplexVector response_of(const Modes& modes, const Vector& angles);
+
 /// A measured frequency response, with frequency in rad/s. A real constant is free: it is projected out of everything.
 class Spectrum : public Target {
 public:
-    /// `angles` rise.
-    Spectrum(Vector angles, ComplexVector values);
+    /// `angles` rise. `doubts` are how far each value may be off by an error that is no noise, if there is one.
+    Spectrum(Vector angles, ComplexVector values, Vector doubts = {});
 
     /// The response of these modes at the measured frequencies, without the constant.
-    ComplexVector response(const Modes& modes) const;
+    ComplexVector response(const Modes& modes) const { return response_of(modes, angles_); }
+    /// Real parts above imaginary parts. With `power` 2 these are the slopes.
+    Matrix waves(const Poles& poles, int power) const;
+    /// Between the two points around this frequency.
+    double spacing(double angle) const;
 
     double energy() const override { return measured_.squaredNorm(); }
     Index values() const override { return measured_.size(); }
@@ -26,13 +33,11 @@ public:
     Vector chance(const Poles& poles) const override;
 
 private:
-    /// Real parts above imaginary parts. With `power` 2 these are the slopes.
-    Matrix waves(const Poles& poles, int power) const;
     Index nearest(double angle) const;
-    double spacing(double angle) const;
 
     Vector angles_;
     ComplexVector values_;
+    Vector doubts_;
     Vector measured_;
     /// The search asks for one large pool's waves again and again.
     mutable Poles pool_;
