@@ -4,6 +4,8 @@
 #include "../model/sampling.hpp"
 #include "file.hpp"
 #include "formats/mat_file.hpp"
+#include "formats/modes.hpp"
+#include "formats/uff.hpp"
 #include "text.hpp"
 
 #include <algorithm>
@@ -44,32 +46,32 @@ void write_state_space(const std::string& path, const Model& model, double rate_
 
 } // namespace
 
-Model parse_model(std::string_view bytes, const std::vector<std::string>& columns) {
+Model parse_model(std::string_view bytes, const std::vector<std::string>& columns, Notes* notes) {
     Model model;
     if (is_mat_file(bytes))
         fail("a MAT-file holds matrices, not modes; read it with [ss2modal] or [pfe]");
     if (is_sound_file(bytes))
         fail("it is a sound, not a model; load it into an array and use [modalfit]");
-    if (starts_with(bytes, "SDIF") && bytes.substr(4, 1) == std::string_view("\0", 1)) {
-        model = parse_sdif(bytes);
+    if (starts_with(bytes, "SDIF") && bytes.find_first_of(std::string_view("\0\xFF", 2)) == 4) {
+        model = parse_sdif(bytes, notes);
+    } else if (is_uff(bytes)) {
+        model = parse_uff_modes(bytes, notes);
+    } else if (const std::string text = decode_text(bytes); is_json_object(text)) {
+        model = is_resonators_json(text) ? parse_resonators_json(text) : parse_native(text);
     } else {
-        const std::string text = decode_text(bytes);
-        if (is_json_object(text))
-            model = parse_native(text);
-        else
-            model = columns.empty() && is_coll(text) ? parse_coll(text) : parse_mode_table(text, columns);
+        model = columns.empty() && is_coll(text) ? parse_coll(text) : parse_mode_table(text, columns, notes);
     }
     validate(model);
     return model;
 }
 
-Model read_model(const std::string& path, const std::vector<std::string>& columns) {
-    return in_context(path, [&] { return parse_model(read_file(path), columns); });
+Model read_model(const std::string& path, const std::vector<std::string>& columns, Notes* notes) {
+    return in_context(path, [&] { return parse_model(read_file(path), columns, notes); });
 }
 
 std::string write_model(const std::string& path, const Model& model, double rate_hz) {
     return in_context(path, [&]() -> std::string {
-        const std::string ending = lower_case(path.substr(std::min(path.size(), path.rfind('.'))));
+        const std::string ending = ending_of(path);
         if (ending == ".json") {
             write_file(path, native_text(model));
             return "";

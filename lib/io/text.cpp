@@ -1,5 +1,7 @@
 #include "text.hpp"
 
+#include "formats/foreign.hpp"
+
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
@@ -68,12 +70,7 @@ std::uint32_t take_wide(std::string_view& bytes, std::size_t width, bool big_end
 } // namespace
 
 std::string decode_text(std::string_view bytes) {
-    if (starts_with(bytes, "PK\3\4") || starts_with(bytes, "\xD0\xCF\x11\xE0"))
-        fail("it is a spreadsheet or an archive; save the sheet as CSV");
-    if (starts_with(bytes, "\x1F\x8B"))
-        fail("it is compressed; unpack it first");
-    if (starts_with(bytes, "Octave-1-"))
-        fail("it is in Octave's binary format; save it with -text or -v7");
+    refuse_foreign(bytes);
     const auto zero = [&](std::size_t k) { return k < bytes.size() && bytes[k] == 0; };
     const bool big_endian = starts_with(bytes, "\xFE\xFF") || zero(0);
     std::size_t width = big_endian || starts_with(bytes, "\xFF\xFE") || zero(1) ? 2 : 1;
@@ -133,6 +130,22 @@ std::optional<double> parse_number(std::string_view text) {
     if (failure == std::errc::result_out_of_range)
         return lower_case(text).find("e-") != std::string::npos ? 0 : text[0] == '-' ? -infinity : infinity;
     return value;
+}
+
+std::optional<Complex> parse_complex(std::string_view text) {
+    if (text.size() > 2 && text.front() == '(' && text.back() == ')')
+        text = trim(text.substr(1, text.size() - 2));
+    if (text.size() < 2 || text.size() > 100 || !contains_text("ijIJ", text.substr(text.size() - 1)))
+        return std::nullopt;
+    std::string plain;
+    std::copy_if(text.begin(), text.end() - 1, std::back_inserter(plain), [](char c) { return c != ' '; });
+    std::size_t sign = 0; // That of the imaginary part
+    for (std::size_t k = 1; k < plain.size() && sign == 0; ++k)
+        if ((plain[k] == '+' || plain[k] == '-') && plain[k - 1] != 'e' && plain[k - 1] != 'E')
+            sign = k;
+    const std::optional<double> re = sign > 0 ? parse_number(plain.substr(0, sign)) : 0;
+    const std::optional<double> im = parse_number(plain.substr(plain.compare(sign, 2, "+-") == 0 ? sign + 1 : sign));
+    return re && im ? std::optional(Complex(*re, *im)) : std::nullopt;
 }
 
 double finite_number(std::string_view text, const Line& line) {

@@ -38,6 +38,9 @@ std::vector<Line> split_lines(std::string_view text);
 /// A number with a decimal point, whatever the locale. `inf` and `nan` are numbers, and 1D3 is Fortran's 1E3.
 std::optional<double> parse_number(std::string_view text);
 
+/// A number with an imaginary part, as MATLAB, NumPy and COMSOL print one: 1+2i, 1 - 2i, (1+-2j) or 2j.
+std::optional<Complex> parse_complex(std::string_view text);
+
 /// A finite number with a decimal point or comma, in a format that never groups thousands.
 double finite_number(std::string_view text, const Line& line);
 /// The same for a whole number from 0 to `most`.

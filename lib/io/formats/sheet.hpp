@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../../model/limits.hpp"
 #include "../text.hpp"
 
 namespace modal {
@@ -14,15 +15,25 @@ public:
     /// Whether the row's label says that it is a total or a mean of the others.
     static bool is_summary(const std::vector<std::string>& cells);
 
-    /// Trimmed and unquoted, without a comment's mark, and without empty ones at the end.
-    std::vector<std::string> cells(const Line& line) const;
+    /// Trimmed and unquoted, without a comment's mark, and without empty ones at the end. Throws past the limit.
+    std::vector<std::string> cells(const Line& line) const { return cells(line, separator_); }
+    static std::vector<std::string> cells(const Line& line, char separator);
 
-    /// None if it is no number. Throws if it is one like 1,234 and nothing in the file tells what the comma is.
+    /// Whether it is a real or complex number, with either decimal mark.
+    static bool is_number(const std::string& cell);
+
+    /// Says where the rows of numbers start. They alone tell the decimal mark, and of them only columns with no words.
+    void start_table(Index first_line);
+    /// After that: none if it is no real number. Throws if it is one like 1,234 and nothing tells what the comma is.
     std::optional<double> number(const std::string& cell, const Line& line) const;
+    /// The same, but it may be complex.
+    std::optional<Complex> value(const std::string& cell, const Line& line) const;
+
+    /// What to add to the error about a row with too many values.
+    const char* hint_for_long_row(const Line& line) const;
 
 private:
     void find_separator();
-    void find_decimal_mark();
 
     std::vector<Line> lines_;
     char separator_ = ',';

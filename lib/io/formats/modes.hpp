@@ -1,0 +1,20 @@
+// The formats of modes that model_file.hpp does not name itself. They throw on any fault.
+#pragma once
+
+#include "../../model/typed.hpp"
+#include "../model_file.hpp"
+
+namespace modal {
+
+/// The JSON of Bela's Resonators library.
+bool is_resonators_json(std::string_view text);
+Model parse_resonators_json(std::string_view text);
+
+/// For a file that only has poles: gains that add up to 1.
+inline void share_gain(std::vector<TypedMode>& modes, const std::string& reason, Notes* notes) {
+    for (TypedMode& mode : modes)
+        mode.gain = 1 / static_cast<double>(modes.size());
+    add_note(notes, "the modes get equal gains, since ", reason);
+}
+
+} // namespace modal
