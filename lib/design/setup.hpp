@@ -38,11 +38,16 @@ private:
 
 class SystemSetup {
 public:
+    /// Each a node and one of its degrees of freedom, in rising order.
+    using Coordinates = std::vector<std::pair<Index, Index>>;
+
     /// A, B, C, D, E, M, K or damping, from any letter case. Throws if it is none of them.
     static std::string matrix_name(const std::string& given);
 
     /// A or E makes it a state space; M, K or damping a mechanical system.
-    void set_matrix(const std::string& name, Matrix matrix, bool typed);
+    /// M, K and damping are mirrored if they have only one triangle. They may name their `coordinates`, and then need
+    /// not all have the same ones.
+    void set_matrix(const std::string& name, Matrix matrix, bool typed, Coordinates coordinates = {});
     /// In place of B or C.
     void set_coordinates(Side side, std::vector<Index> coordinates);
     void set_rayleigh(double alpha_per_s, double beta_s);
@@ -56,16 +61,20 @@ public:
     /// Empty if it has not been given.
     Matrix matrix(const std::string& name) const;
     Conversion convert(double host_rate_hz, Progress progress = {}) const;
-    /// What a user should know of how C or D was understood, or "".
+    /// What a user should know of how the matrices were understood, or "".
     std::string advice() const;
     std::string describe() const;
 
     Timing timing;
 
 private:
+    /// Those of all matrices that name theirs, but for those that are held still.
+    Coordinates free_coordinates() const;
     bool mechanical() const { return matrices_.count("M") + matrices_.count("K") + matrices_.count("damping") > 0; }
 
     std::map<std::string, std::shared_ptr<const Matrix>> matrices_; ///< Shared, so that a copy for a job is cheap
+    std::map<std::string, Coordinates> coordinates_;
+    std::set<std::string> mirrored_;
     std::set<std::string> typed_;
     std::string damping_source_; ///< Empty if it was named damping
     std::vector<Index> driven_;

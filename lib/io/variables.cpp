@@ -6,14 +6,26 @@
 #include "text.hpp"
 
 #include <algorithm>
+#include <set>
 
 namespace modal {
 namespace {
 
-Matrix only(const Variables& variables, const std::string& name) {
-    if (variables.find(name) == nullptr)
-        fail("it has no variable ", name, ", only: ", variables.contents());
-    return variables.real(name);
+Variable only(const Variables& variables, const std::string& name) {
+    const Variable* variable = variables.find(name);
+    const std::vector<std::string> structures = variables.structures();
+    if (variable == nullptr && structures.size() == 1)
+        variable = variables.find(words(structures[0], ".", name));
+    if (variable == nullptr)
+        fail("it has no variable ", name, ", only: ", variables.contents(), variables.remedy(),
+             ". Name another as in 'read NAME FILE VARIABLE'");
+    return *variable;
+}
+
+Matrix real_part(Variable variable, const std::string& name) {
+    if (!variable.im.isZero(0))
+        fail(name, " is complex, and must be real");
+    return std::move(variable.re);
 }
 
 } // namespace
@@ -26,15 +38,56 @@ void require_matrix_size(double rows, double cols) {
 bool Variables::wants(const std::string& name) {
     if (contents_.size() < 200)
         contents_ += words(contents_.empty() ? "" : " ", in_quotes(name));
-    return std::any_of(wanted_.begin(), wanted_.end(),
-                       [&](const std::string& wanted) { return lower_case(wanted) == lower_case(name); });
+    const std::string whole = lower_case(name);
+    const std::string field = whole.substr(whole.rfind('.') + 1);
+    return std::any_of(wanted_.begin(), wanted_.end(), [&](const std::string& wanted) {
+        return lower_case(wanted) == whole || lower_case(wanted) == field;
+    });
 }
 
 bool Variables::wants_exactly(const std::string& name) const {
     return std::count(wanted_.begin(), wanted_.end(), name) > 0;
 }
 
+void Variables::add_read(const std::string& name, const std::function<Variable()>& read) {
+    try {
+        add(name, read());
+    } catch (const Error& error) {
+        if (!contains_text(name, ".") || wants_exactly(name))
+            throw;
+        errors_[name] = error.what();
+    }
+}
+
+std::vector<std::string> Variables::structures() const {
+    std::set<std::string> names;
+    for (const auto& [name, value] : values_)
+        if (contains_text(name, "."))
+            names.insert(name.substr(0, name.rfind('.')));
+    return {names.begin(), names.end()};
+}
+
+Variables Variables::inside(const std::string& structure) const {
+    Variables view = *this;
+    const auto lift = [&](const auto& from, auto& to) {
+        for (const auto& [name, value] : from)
+            if (starts_with(name, structure + "."))
+                to[name.substr(structure.size() + 1)] = value;
+    };
+    lift(values_, view.values_);
+    lift(errors_, view.errors_);
+    return view;
+}
+
+std::string Variables::remedy() const {
+    return has_object_ ? ". It also holds an object or a function, which is not read. For a system, run "
+                         "[A, B, C, D, Ts] = ssdata(sys); save('system.mat', 'A', 'B', 'C', 'D', 'Ts')"
+                       : "";
+}
+
 const Variable* Variables::find(const std::string& name) const {
+    if (errors_.count(name) > 0)
+        fail(errors_.at(name));
     if (values_.count(name) > 0)
         return &values_.at(name);
     for (const auto& [other, value] : values_)
@@ -45,9 +98,7 @@ const Variable* Variables::find(const std::string& name) const {
 
 Matrix Variables::real(const std::string& name) const {
     const Variable* const variable = find(name);
-    if (variable != nullptr && !variable->im.isZero(0))
-        fail(name, " is complex, and must be real");
-    return variable == nullptr ? Matrix() : variable->re;
+    return variable == nullptr ? Matrix() : real_part(*variable, name);
 }
 
 std::optional<double> Variables::scalar(const std::string& name) const {
@@ -77,7 +128,7 @@ Variables read_variables(const std::string& path, std::vector<std::string> wante
     return variables;
 }
 
-Matrix parse_matrix(std::string_view bytes, const std::string& name) {
+Variable parse_variable(std::string_view bytes, const std::string& name, bool square) {
     const std::string text = decode_text(bytes);
     const std::string start = lower_case(trim(text).substr(0, 20));
     if (is_json_object(text) || is_octave(text) || starts_with(start, "[")) {
@@ -86,17 +137,25 @@ Matrix parse_matrix(std::string_view bytes, const std::string& name) {
         return only(variables, name);
     }
     if (starts_with(start, "%%matrixmarket"))
-        return parse_matrix_market(text);
-    return is_iemmatrix(text) ? parse_iemmatrix(text) : parse_columns(text);
+        return {parse_matrix_market(text), {}};
+    return is_iemmatrix(text) ? Variable{parse_iemmatrix(text), {}} : parse_columns(text, square);
 }
 
-Matrix read_matrix(const std::string& path, const std::string& name) {
+Variable read_variable(const std::string& path, const std::string& name, bool square) {
     const std::string bytes = read_file(path);
     if (!is_mat_file(bytes))
-        return parse_matrix(bytes, name);
+        return parse_variable(bytes, name, square);
     Variables variables({name});
     read_mat_file(path, bytes, variables);
     return only(variables, name);
+}
+
+Matrix parse_matrix(std::string_view bytes, const std::string& name) {
+    return real_part(parse_variable(bytes, name), name);
+}
+
+Matrix read_matrix(const std::string& path, const std::string& name) {
+    return real_part(read_variable(path, name), name);
 }
 
 } // namespace modal

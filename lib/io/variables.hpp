@@ -4,6 +4,9 @@
 #include "../base/matrix.hpp"
 #include "../model/limits.hpp"
 
+#include "../base/error.hpp"
+
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -16,9 +19,12 @@ struct Variable {
     Matrix re;
     Matrix im;         ///< Empty if it is real
     bool flat = false; ///< A plain list, held as a row, which may as well be a column
+    /// For a matrix that was a list of entries, the node and degree of freedom of each row and column.
+    std::vector<std::pair<Index, Index>> coordinates{};
 };
 
-/// The variables that a reader was asked for. Others may be of any kind and size, and are only named.
+/// The variables that a reader was asked for. Others may be of any kind and size, and are only named. The field
+/// of a structure is named as in sys.A, and is also read if its last part is wanted.
 class Variables {
 public:
     explicit Variables(std::vector<std::string> wanted) : wanted_(std::move(wanted)) {}
@@ -28,6 +34,16 @@ public:
     /// Whether it is wanted in just this letter case. In another, what is no matrix is something else of the user's.
     bool wants_exactly(const std::string& name) const;
     void add(const std::string& name, Variable value) { values_[name] = std::move(value); }
+    /// The same with what `read` gives. If that throws for a field that was not asked for by its full name, the error
+    /// waits until the field is used.
+    void add_read(const std::string& name, const std::function<Variable()>& read);
+    /// The file has one of MATLAB's objects, or something else that cannot be read.
+    void note_object() noexcept { has_object_ = true; }
+
+    /// The structures that have wanted fields.
+    std::vector<std::string> structures() const;
+    /// With the fields of this structure in place of the variables of the same names.
+    Variables inside(const std::string& structure) const;
 
     /// By its exact name, or else in another letter case that is no other wanted name. Null if there is none.
     const Variable* find(const std::string& name) const;
@@ -37,11 +53,15 @@ public:
     std::optional<double> scalar(const std::string& name) const;
     /// All names in the file, for an error message.
     const std::string& contents() const noexcept { return contents_; }
+    /// What to add to that, with a full stop in front; or "".
+    std::string remedy() const;
 
 private:
     std::vector<std::string> wanted_;
     std::map<std::string, Variable> values_;
+    std::map<std::string, std::string> errors_;
     std::string contents_;
+    bool has_object_ = false;
 };
 
 /// From a MAT-file, Octave's text format or a JSON object, recognised by content.
@@ -53,6 +73,9 @@ void parse_json_variables(std::string_view text, Variables& variables);
 /// One matrix from columns of numbers, Matrix Market or an iemmatrix file; or the variable `name` from the above.
 Matrix read_matrix(const std::string& path, const std::string& name);
 Matrix parse_matrix(std::string_view bytes, const std::string& name);
+/// The same, but it may be complex. `square` says that it must be, so that a list of entries is known as one.
+Variable read_variable(const std::string& path, const std::string& name, bool square = false);
+Variable parse_variable(std::string_view bytes, const std::string& name, bool square = false);
 Matrix parse_matrix_market(std::string_view text);
 
 /// Throws if a matrix of this size is past the limits. Call it before allocating.

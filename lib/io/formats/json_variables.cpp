@@ -1,6 +1,7 @@
 #include "../text.hpp"
 #include "../variables.hpp"
 #include "json.hpp"
+#include "sheet.hpp"
 
 namespace modal {
 namespace {
@@ -12,6 +13,9 @@ Complex to_number(const Json& json) {
     if (json.is_string())
         if (const auto value = parse_number(trim(json.get_ref<const std::string&>())))
             return *value;
+    if (json.is_string())
+        if (const auto value = parse_complex(trim(json.get_ref<const std::string&>())))
+            return *value;
     for (const auto& [re, im] : {std::pair("re", "im"), std::pair("real", "imag")})
         if (json.contains(re) && json.contains(im) && json[re].is_number() && json[im].is_number())
             return {json[re].get<double>(), json[im].get<double>()};
@@ -22,7 +26,8 @@ Complex to_number(const Json& json) {
 /// Whether it is text, a flag or a record, or a list of them, and not an attempt at a matrix.
 bool is_other_data(const Json& json) {
     const Json& first = json.is_array() && !json.empty() ? json[0] : json;
-    return first.is_boolean() || (first.is_string() && !parse_number(trim(first.get_ref<const std::string&>()))) ||
+    return first.is_boolean() ||
+           (first.is_string() && !Sheet::is_number(std::string(trim(first.get_ref<const std::string&>())))) ||
            (first.is_object() && !first.contains("re") && !first.contains("real"));
 }
 
@@ -49,22 +54,29 @@ Variable to_variable(const Json& json) {
     return variable;
 }
 
+void read_fields(const Json& json, const std::string& prefix, Variables& variables) {
+    for (const auto& item : json.items()) {
+        const std::string field(trim(item.key()));
+        const std::string name = prefix + field;
+        const Json& value = item.value();
+        const bool wanted = variables.wants(name);
+        if (value.is_object() && is_other_data(value) && name.size() < 200 && !variables.wants_exactly(name))
+            read_fields(value, name + ".", variables);
+        // SciPy's dt is None for a continuous system, and True for a discrete one of unknown rate (MATLAB's -1).
+        else if (wanted && field == "dt" && (value.is_null() || value.is_boolean()))
+            variables.add(name, {Matrix::Constant(1, 1, value == true ? -1 : 0), {}});
+        else if (wanted && (!is_other_data(value) || variables.wants_exactly(name)))
+            variables.add_read(name, [&] { return in_context(name, [&] { return to_variable(value); }); });
+    }
+}
+
 } // namespace
 
 void parse_json_variables(std::string_view text, Variables& variables) {
     const Json json = parse_json(text);
     if (json.contains("format") && json["format"] == "modal")
         fail("it is a model already; read it with [modal~] or [modes]");
-    for (const auto& item : json.items()) {
-        const std::string name(trim(item.key()));
-        if (!variables.wants(name) || (is_other_data(item.value()) && !variables.wants_exactly(name)))
-            continue;
-        // SciPy's dt is None for a continuous system, and True for a discrete one of unknown rate (MATLAB's -1).
-        if (name == "dt" && (item.value().is_null() || item.value().is_boolean()))
-            variables.add(name, {Matrix::Constant(1, 1, item.value() == true ? -1 : 0), {}});
-        else
-            variables.add(name, in_context(name, [&] { return to_variable(item.value()); }));
-    }
+    read_fields(json, "", variables);
 }
 
 } // namespace modal

@@ -2,12 +2,13 @@
 
 #include "../file.hpp"
 #include "../text.hpp"
-#include "matio_library.hpp"
+#include "hdf5_file.hpp"
 
 #include <boost/endian/conversion.hpp>
 
 #include <array>
 #include <memory>
+#include <set>
 
 namespace modal {
 namespace {
@@ -84,19 +85,130 @@ Matrix to_matrix(const matvar_t& variable, const void* data, const mat_sparse_t*
     return matrix;
 }
 
-Variable read_variable(const Matio& matio, mat_t* file, const std::string& name) {
-    const Owned variable(matio.read(file, name.c_str()), matio.release);
-    if (!variable || !Matio::complaint().empty())
-        fail("its values are damaged: ", Matio::complaint());
+bool is_matrix(const matvar_t& info) {
+    return info.rank == 2 && info.dims != nullptr && info.class_type >= MAT_C_SPARSE && info.class_type <= MAT_C_UINT64;
+}
+
+Variable value_of(const matvar_t* variable, const std::string& name) {
     const auto* const sparse =
         variable->class_type == MAT_C_SPARSE ? static_cast<const mat_sparse_t*>(variable->data) : nullptr;
     const void* const data = sparse != nullptr ? sparse->data : variable->data;
     // SciPy's dt of True is discrete at no particular rate, which is MATLAB's -1.
-    const double sign = name == "dt" && variable->isLogical != 0 ? -1 : 1;
+    const double sign = name.substr(name.rfind('.') + 1) == "dt" && variable->isLogical != 0 ? -1 : 1;
     if (variable->isComplex == 0 || data == nullptr)
         return {sign * to_matrix(*variable, data, sparse), {}};
     const auto* const parts = static_cast<const mat_complex_split_t*>(data);
     return {to_matrix(*variable, parts->Re, sparse), to_matrix(*variable, parts->Im, sparse)};
+}
+
+/// Finds the wanted matrices in one variable of a file, and in its fields.
+class Reader {
+public:
+    Reader(const Matio& matio, Variables& variables) : matio_(&matio), variables_(&variables) {}
+
+    void read(mat_t* file, matvar_t& info, const std::string& name) {
+        wanted_.clear();
+        values_ = 0;
+        survey(info, name, {});
+        if (wanted_.empty())
+            return;
+        Matio::forget_complaint();
+        // A structure can only be read whole.
+        const bool fits = values_ <= 4.0 * limits::states * limits::states;
+        const bool whole = fits && matio_->read_data(file, &info) == 0 && Matio::complaint().empty();
+        for (const auto& [full_name, path] : wanted_)
+            variables_->add_read(full_name, [&, &full_name = full_name, &path = path] {
+                return in_context(full_name, [&] {
+                    matvar_t* variable = &info;
+                    for (const std::size_t index : path)
+                        variable = variable != nullptr ? matio_->field(variable, index, 0) : nullptr;
+                    if (variable != nullptr && is_matrix(*variable))
+                        require_matrix_size(static_cast<double>(variable->dims[0]),
+                                            static_cast<double>(variable->dims[1]));
+                    if (!fits)
+                        fail("its structure is too large; save the matrices by themselves");
+                    if (!whole || variable == nullptr || !is_matrix(*variable))
+                        fail("its values are damaged: ", Matio::complaint());
+                    return value_of(variable, full_name);
+                });
+            });
+    }
+
+private:
+    using Path = std::vector<std::size_t>;
+
+    void survey(matvar_t& info, const std::string& name, const Path& path) {
+        double size = 1;
+        for (int k = 0; k < info.rank && info.dims != nullptr; ++k)
+            size *= static_cast<double>(info.dims[k]);
+        values_ += size;
+        if (info.class_type == MAT_C_OPAQUE || info.class_type == MAT_C_OBJECT || info.class_type == MAT_C_EMPTY)
+            variables_->note_object();
+        if (name.empty())
+            return;
+        if (variables_->wants(name) && is_matrix(info))
+            wanted_.emplace_back(name, path);
+        else if (variables_->wants_exactly(name) && info.class_type != MAT_C_STRUCT)
+            fail(name, " is not a numeric matrix of two dimensions");
+        if (info.class_type != MAT_C_STRUCT || size != 1 || info.data == nullptr)
+            return;
+        if (count(path) == limits::nesting)
+            fail("its structures are nested deeper than the limit of ", limits::nesting);
+        for (std::size_t index = 0; index < matio_->fields(&info); ++index)
+            if (matvar_t* const field = matio_->field(&info, index, 0); field != nullptr && field->name != nullptr) {
+                Path deeper = path;
+                deeper.push_back(index);
+                survey(*field, words(name, ".", field->name), deeper);
+            }
+    }
+
+    const Matio* matio_;
+    Variables* variables_;
+    std::vector<std::pair<std::string, Path>> wanted_;
+    double values_ = 0;
+};
+
+/// One variable of version 7.3, or what can be read of its fields.
+void read_alone(const Matio& matio, const Hdf5File& hdf5, const std::string& name, Variables& variables, Index depth) {
+    std::string place = "/" + name;
+    std::replace(place.begin(), place.end(), '.', '/');
+    const std::vector<std::string> fields = hdf5.names(place);
+    if (variables.wants(name)) {
+        const File file(matio.open(hdf5.extract(place).c_str(), MAT_ACC_RDONLY), matio.close);
+        if (const Owned info{file ? matio.next_info(file.get()) : nullptr, matio.release})
+            return Reader(matio, variables).read(file.get(), *info, name);
+        if (variables.wants_exactly(name))
+            fail(name, " is not a numeric matrix of two dimensions");
+    }
+    // A function is a group too, and what it has captured are not its fields.
+    if (depth < 4 && std::count(fields.begin(), fields.end(), "function_handle") == 0)
+        for (const std::string& field : fields)
+            read_alone(matio, hdf5, words(name, ".", field), variables, depth + 1);
+}
+
+/// How many variables a file of version 4 or 5 has. Throws if they do not fill it. HDF5 checks its own length.
+std::optional<Index> count_variables(std::string_view bytes) {
+    Index variables = 0;
+    std::uint64_t end = 0;
+    if (is_version_5_or_later(bytes)) {
+        end = header_bytes;
+        const bool big_endian = bytes.size() >= end && bytes[end - 2] == 'M';
+        if (bytes.size() > end && bytes[end - (big_endian ? 4 : 3)] == 2)
+            return std::nullopt;
+        for (; end + 8 <= bytes.size(); ++variables)
+            end += 8 + word_at(bytes, end + 4, big_endian);
+    } else {
+        const bool big_endian = is_version_4(bytes, true);
+        constexpr std::array<std::uint64_t, 10> widths{8, 4, 4, 2, 2, 1};
+        for (; end + 20 <= bytes.size(); ++variables) {
+            const auto word = [&](std::uint64_t k) { return word_at(bytes, end + 4 * k, big_endian); };
+            const std::uint64_t values = std::min<std::uint64_t>(word(1) * word(2), limits::file_bytes);
+            end += 20 + word(4) + values * widths[word(0) / 10 % 10] * (word(3) != 0 ? 2 : 1);
+        }
+    }
+    if (end != bytes.size())
+        fail("the MAT-file is cut off or damaged");
+    return variables;
 }
 
 } // namespace
@@ -106,49 +218,38 @@ bool is_mat_file(std::string_view bytes) {
 }
 
 void require_whole_mat_file(std::string_view bytes) {
-    std::uint64_t end = 0;
-    if (is_version_5_or_later(bytes)) {
-        end = header_bytes;
-        const bool big_endian = bytes.size() >= end && bytes[end - 2] == 'M';
-        if (bytes.size() > end && bytes[end - (big_endian ? 4 : 3)] == 2)
-            return; // HDF5 checks its own length
-        while (end + 8 <= bytes.size())
-            end += 8 + word_at(bytes, end + 4, big_endian);
-    } else {
-        const bool big_endian = is_version_4(bytes, true);
-        constexpr std::array<std::uint64_t, 10> widths{8, 4, 4, 2, 2, 1};
-        while (end + 20 <= bytes.size()) {
-            const auto word = [&](std::uint64_t k) { return word_at(bytes, end + 4 * k, big_endian); };
-            const std::uint64_t values = std::min<std::uint64_t>(word(1) * word(2), limits::file_bytes);
-            end += 20 + word(4) + values * widths[word(0) / 10 % 10] * (word(3) != 0 ? 2 : 1);
-        }
-    }
-    if (end != bytes.size())
-        fail("the MAT-file is cut off or damaged");
+    count_variables(bytes);
 }
 
 void read_mat_file(const std::string& path, std::string_view bytes, Variables& variables) {
-    require_whole_mat_file(bytes);
+    const std::optional<Index> total = count_variables(bytes);
     const Matio matio;
     const File file(matio.open(path.c_str(), MAT_ACC_RDONLY), matio.close);
     if (!file)
         fail("the MAT-file is cut off or damaged");
-    std::vector<std::string> names;
-    while (const Owned info{matio.next_info(file.get()), matio.release}) {
-        if (info->name == nullptr || !variables.wants(info->name))
-            continue;
-        if (info->rank != 2 || info->dims == nullptr || info->class_type < MAT_C_SPARSE ||
-            info->class_type > MAT_C_UINT64) {
-            if (variables.wants_exactly(info->name))
-                fail(info->name, " is not a numeric matrix of two dimensions");
-            continue;
+    // matio gives null for a variable that it does not understand, as it does at the end.
+    std::set<std::string> seen;
+    for (Index k = 0; !total || k < *total; ++k) {
+        Matio::forget_complaint();
+        if (const Owned info{matio.next_info(file.get()), matio.release}) {
+            const std::string name = info->name != nullptr ? info->name : "";
+            seen.insert(name);
+            Reader(matio, variables).read(file.get(), *info, name);
+        } else if (total) {
+            fail("variable ", k + 1, " of its ", *total,
+                 " cannot be read, nor any after it; save the matrices by themselves");
+        } else {
+            break;
         }
-        names.emplace_back(info->name);
-        require_matrix_size(static_cast<double>(info->dims[0]), static_cast<double>(info->dims[1]));
     }
-    Matio::forget_complaint(); // Of variables that are not read
-    for (const std::string& name : names)
-        variables.add(name, in_context(name, [&] { return read_variable(matio, file.get(), name); }));
+    if (total || (Matio::complaint().empty() && Matio::find("H5Ocopy") == nullptr))
+        return;
+    const Hdf5File hdf5(matio, path);
+    for (const std::string& name : hdf5.names("/"))
+        if (seen.count(name) == 0 && name[0] != '#') {
+            variables.note_object();
+            read_alone(matio, hdf5, name, variables, 0);
+        }
 }
 
 void write_mat_file(const std::string& path, const std::vector<std::pair<std::string, Matrix>>& matrices) {

@@ -100,10 +100,16 @@ Matio::Matio() : lock_(shared().mutex) {
     bind(create, "Mat_CreateVer");
     bind(close, "Mat_Close");
     bind(next_info, "Mat_VarReadNextInfo");
-    bind(read, "Mat_VarRead");
+    bind(read_data, "Mat_VarReadDataAll");
+    bind(fields, "Mat_VarGetNumberOfFields");
+    bind(field, "Mat_VarGetStructFieldByIndex");
     bind(make, "Mat_VarCreate");
     bind(write, "Mat_VarWrite");
     bind(release, "Mat_VarFree");
+}
+
+void* Matio::find(const char* name) {
+    return find_symbol(shared().library, name);
 }
 
 void Matio::forget_complaint() {

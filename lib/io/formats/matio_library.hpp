@@ -15,12 +15,16 @@ public:
     /// What matio has complained of since this was made, or "".
     static const std::string& complaint();
     static void forget_complaint();
+    /// A function of a library that matio is linked to, or null.
+    static void* find(const char* name);
 
     decltype(&Mat_Open) open;
     decltype(&Mat_CreateVer) create;
     decltype(&Mat_Close) close;
     decltype(&Mat_VarReadNextInfo) next_info;
-    decltype(&Mat_VarRead) read;
+    decltype(&Mat_VarReadDataAll) read_data;
+    decltype(&Mat_VarGetNumberOfFields) fields;
+    decltype(&Mat_VarGetStructFieldByIndex) field;
     decltype(&Mat_VarCreate) make;
     decltype(&Mat_VarWrite) write;
     decltype(&Mat_VarFree) release;

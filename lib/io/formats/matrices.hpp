@@ -11,7 +11,11 @@ bool is_octave(std::string_view text);
 bool is_iemmatrix(std::string_view text);
 Matrix parse_iemmatrix(std::string_view text);
 
-/// Words above the numbers and before each row are titles and labels.
-Matrix parse_columns(std::string_view text);
+/// Words above the numbers and before each row are titles and labels. If it must be `square`, it may be a list of
+/// entries.
+Variable parse_columns(std::string_view text, bool square);
+
+/// Rows of "node, dof, node, dof, value" as Abaqus writes them, or of "row, column, value". None if they are not that.
+std::optional<Variable> from_entry_list(const Matrix& rows);
 
 } // namespace modal

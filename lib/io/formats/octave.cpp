@@ -49,6 +49,8 @@ Index children(const Entry& entry) {
     constexpr Index most = Index{1} << 15;
     if (entry.is("struct") || entry.is("class"))
         return entry.size("length", most);
+    if (entry.is("function handle") && entry.has("length")) // The variables that it has captured
+        return entry.size("length", most);
     if (!entry.is("cell"))
         return 0;
     if (entry.has("rows"))
@@ -102,7 +104,8 @@ Variable read_value(const Entry& entry) {
     if (entry.is_scalar()) {
         require_count(1);
         resize(1, 1);
-        set(0, 0, values[0]);
+        // SciPy's dt of True is discrete at no particular rate, which is MATLAB's -1.
+        set(0, 0, entry.name == "dt" && entry.is("bool") ? -values[0] : values[0]);
     } else if (entry.is("range")) {
         require_count(3);
         const double steps = std::floor((values[1] - values[0]).real() / values[2].real() + 1e-10);
@@ -144,14 +147,26 @@ bool is_octave(std::string_view text) {
 }
 
 void parse_octave(std::string_view text, Variables& variables) {
-    double inside = 0; // Entries still to come that belong to a structure or a cell
+    struct Container {
+        Index left;         ///< Entries still to come in it
+        std::string prefix; ///< For its fields; empty if they are not read
+    };
+    std::vector<Container> open;
     for (const Entry& entry : split_entries(text)) {
-        if (inside > 0)
-            --inside;
-        else if (variables.wants(entry.name) &&
-                 (entry.is_numeric() || !entry.has("type") || variables.wants_exactly(entry.name)))
-            variables.add(entry.name, read_value(entry));
-        inside += static_cast<double>(children(entry));
+        while (!open.empty() && open.back().left == 0)
+            open.pop_back();
+        const bool visible = open.empty() || !open.back().prefix.empty();
+        const std::string name = (open.empty() ? "" : open.back().prefix) + entry.name;
+        if (!open.empty())
+            --open.back().left;
+        if (visible && variables.wants(name) &&
+            (entry.is_numeric() || !entry.has("type") || (variables.wants_exactly(name) && !entry.is("struct"))))
+            variables.add_read(name, [&] { return read_value(entry); });
+        if (entry.is("class") || entry.is("object"))
+            variables.note_object();
+        if (count(open) == limits::nesting)
+            entry.start.fail("it is nested deeper than the limit of ", limits::nesting);
+        open.push_back({children(entry), visible && entry.is("scalar struct") ? name.substr(0, 200) + "." : ""});
     }
 }
 
