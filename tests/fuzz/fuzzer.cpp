@@ -2,9 +2,9 @@
 // A parser may refuse its input with an Error. Anything else that goes wrong is a fault.
 #include "dsp/render.hpp"
 #include "io/formats/mat_file.hpp"
-#include "io/model_file.hpp"
-#include "io/response_file.hpp"
-#include "io/text.hpp"
+#include "io/formats/modes.hpp"
+#include "io/formats/responses.hpp"
+#include "io/formats/uff.hpp"
 
 #include <cstdint>
 #include <cstdlib>
@@ -35,9 +35,18 @@ Parser chosen_parser() {
          [](std::string_view bytes) {
              bytes.size() % 2 == 0 ? use(parse_model(bytes)) : static_cast<void>(parse_response(bytes));
          }},
+        {"resonators", [](std::string_view bytes) { use(parse_resonators_json(bytes)); }},
+        {"touchstone", [](std::string_view bytes) { parse_touchstone(bytes, {}); }},
+        {"ltspice", [](std::string_view bytes) { parse_ltspice(bytes, {}); }},
+        {"rew", [](std::string_view bytes) { parse_rew_impulse(bytes); }},
+        {"uff",
+         [](std::string_view bytes) {
+             bytes.size() % 2 == 0 ? use(parse_uff_modes(bytes, nullptr))
+                                   : static_cast<void>(parse_uff_function(bytes, {}));
+         }},
         {"matrix",
          [](std::string_view bytes) {
-             is_mat_file(bytes) ? require_whole_mat_file(bytes) : static_cast<void>(parse_matrix(bytes, "A"));
+             is_mat_file(bytes) ? require_whole_mat_file(bytes) : static_cast<void>(parse_variable(bytes, "A", true));
          }},
         {"variables",
          [](std::string_view bytes) {

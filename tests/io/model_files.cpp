@@ -126,13 +126,17 @@ BOOST_AUTO_TEST_CASE(sounds_are_sent_to_modalfit_but_titles_that_start_like_one_
 BOOST_AUTO_TEST_CASE(responses_read_as_parts_or_as_level_and_phase) {
     for (const char* text : {"freq,re,im\n10,0,-10\n", "Frequency [Hz];Magnitude (dB);Phase (deg)\n10;20;-90,0\n"})
         BOOST_TEST(std::abs(parse_response(text).values.at(0) - Complex(0, -10)) < 1e-12);
-    CHECK_ERROR(parse_response("freq,db\n10,20\n"), "phase_deg");
+    BOOST_TEST(!parse_response("freq,db\n10,20\n").has_phase);
     CHECK_ERROR(parse_response("freq,db,phase\n10,20,170\n11,20,-175\n"), "degrees");
 }
 
 BOOST_AUTO_TEST_CASE(sdif_has_three_layouts) {
     check_modes(parse_model(sdif("1RES", "1RES", {440, 0.5, 3, 1})), {{440, 0.5, 3, 1}});
     check_modes(parse_model(sdif("1REB", "1RES", {440, 0.5, 3, 100, 0})), {{440, 0.5, 3 * pi}});
+    check_modes(parse_model(sdif("1FOB", "1FOF", {440, 0.5, 3, 0.002, 1, 1, 1.5})), {{440, 0.5, 3 * pi, 1.5}});
+    std::string piped = sdif("2RES", "2RES", {440, 0.5, 3, 1});
+    check_modes(parse_model(piped), {{440, 0.5, 3, 1}});
+    check_modes(parse_model(piped.replace(20, 4, 4, '\xFF')), {{440, 0.5, 3, 1}}); // A frame of unknown size
     const std::string fof = sdif("1FOB", "1FOF", {440, 0.5, 3, 0.002, 1, 1, 0});
     check_modes(parse_model(fof), {{440, 0.5, 3 * pi}});
     for (std::size_t size = 17; size < fof.size(); ++size)

@@ -20,8 +20,8 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["freq F", "decay U", "til
     ("delayloop~ F", 1, PLAYER + ["t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
     ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
                                       "M 2 2 U 0 0 I", "K 2 2 F 0 0 F", "damping 2 2 U 0 0 N", "rayleigh U U", "drive I", "listen I I",
-                                      "output velocity", "output acceleration", "output displacement", "read A FILE"]),
-    ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms"]),
+                                      "output velocity", "output acceleration", "output displacement", "read A FILE", "read M FILE", "read K FILE Ke"]),
+    ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms", "read poles FILE", "read k FILE k"]),
     ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
                           "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto",
                           "gains", "remainder rest"]),
@@ -35,8 +35,9 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["freq F", "decay U", "til
 class Storm:
     def __init__(self, patch):
         self.random = random.Random(SEED)
-        self.files = [path.name for path in (ROOT / "tests" / "files").glob("*.json")] + ["missing", "sound-in.wav"]
-        for path in (ROOT / "tests" / "files").glob("*.json"):
+        paths = sorted([*(ROOT / "tests" / "files").glob("*.json"), *(ROOT / "tests" / "files" / "other-tools").iterdir()])
+        self.files = [path.name for path in paths] + ["missing", "sound-in.wav"]
+        for path in paths:
             (patch.folder / path.name).write_bytes(path.read_bytes())
         self.vocabulary = [message for _, _, messages in BOXES for message in messages]
         self.boxes = []

@@ -102,6 +102,21 @@ boost::test_tools::predicate_result contains(const std::string& text, const std:
     return result;
 }
 
+void check_poles(const Model& model, const std::vector<Pole>& poles, double tolerance) {
+    BOOST_TEST(model.poles.size() == poles.size());
+    const std::vector<Index> order = order_by_frequency(model);
+    for (std::size_t k = 0; k < std::min(order.size(), poles.size()); ++k) {
+        const Pole& pole = model.poles[order[k]];
+        BOOST_TEST(std::abs(pole.freq_hz - poles[k].freq_hz) <= tolerance * poles[k].freq_hz, pole.freq_hz << " Hz");
+        BOOST_TEST(std::abs(pole.decay_per_s - poles[k].decay_per_s) <= tolerance * poles[k].decay_per_s,
+                   pole.decay_per_s << "/s");
+    }
+}
+
+std::string other_tools(const std::string& name) {
+    return MODAL_TEST_FILES "/other-tools/" + name;
+}
+
 std::string data_path(const std::string& name) {
     return words(MODAL_TEST_DATA, "/", name);
 }

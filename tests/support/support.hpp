@@ -48,6 +48,11 @@ std::string error_of(const std::function<void()>& action);
 boost::test_tools::predicate_result contains(const std::string& text, const std::string& part);
 #define CHECK_ERROR(action, part) BOOST_TEST(modal::test::contains(modal::test::error_of([&] { action; }), part))
 
+/// The modes by rising frequency are these, each number within this part of itself.
+void check_poles(const Model& model, const std::vector<Pole>& poles, double tolerance);
+
+/// A small file with the layout of another program's.
+std::string other_tools(const std::string& name);
 std::string data_path(const std::string& name);
 /// A precondition for tests of the published files.
 boost::test_tools::assertion_result has_data(boost::unit_test::test_unit_id);
