@@ -65,7 +65,8 @@ Model select_modes(const Model& model, const std::vector<Index>& modes) {
                    {},
                    model.blocks,
                    model.fir,
-                   model.loops};
+                   model.loops,
+                   model.attacks};
     selected.poles.reserve(modes.size());
     for (const Index k : modes) {
         selected.poles.push_back(model.poles[k]);
@@ -160,6 +161,8 @@ std::string describe(const Model& model) {
         text += words(", ", counted(count(model.fir), "FIR tap"));
     if (!model.loops.empty())
         text += words(", ", counted(count(model.loops), "loop"));
+    if (!model.attacks.empty())
+        text += words(", ", counted(count(model.attacks), "attack"));
     return has_shapes(model) ? text + ", with shapes" : text;
 }
 

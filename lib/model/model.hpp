@@ -57,6 +57,13 @@ struct Loop {
     std::vector<Partial> partials; ///< By rising number
 };
 
+/// What modes do not explain of a recorded strike. A strike plays it, and a signal does not.
+struct Attack {
+    double rate_hz = 0; ///< At the model's own pitch
+    double gain = 1;
+    std::shared_ptr<const Matrix> samples; ///< samples x outputs, or one column for all
+};
+
 /// Where partial `number` of a stiff string lies, over its fundamental.
 inline double partial_ratio(double number, double stiffness) noexcept {
     return number * std::sqrt((1 + stiffness * number * number) / (1 + stiffness));
@@ -82,6 +89,7 @@ struct Model {
     std::vector<Block> blocks;
     std::vector<Matrix> fir; ///< Taps of outputs x inputs; the first is D
     std::vector<Loop> loops;
+    std::vector<Attack> attacks{};
 
     Index modes() const noexcept { return count(poles); }
     Index inputs() const noexcept { return input_gains.cols(); }

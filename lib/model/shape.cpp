@@ -36,13 +36,54 @@ Complex between_points(const ComplexMatrix& points, Index state, double x) {
     return points(state, below) * (1 - part) + points(state, std::min(below + 1, points.cols() - 1)) * part;
 }
 
+/// Adds the shape's parts, and joins those that have the same values.
+void add_parts(const Shape& shape, double share, std::vector<ShapePart>& parts) {
+    if (shape.kind == ShapeKind::blend) {
+        for (ShapePart part : *shape.parts) {
+            part.shape.weight *= shape.weight / part.share;
+            add_parts(part.shape, share * part.share, parts);
+        }
+        return;
+    }
+    auto same = std::find_if(parts.begin(), parts.end(), [&](const ShapePart& part) {
+        const Shape& other = part.shape;
+        return other.kind == shape.kind && other.m == shape.m && other.n == shape.n && other.samples == shape.samples;
+    });
+    if (same == parts.end()) {
+        same = parts.insert(same, {shape, 0});
+        same->shape.weight = same->shape.direct = 0;
+    }
+    same->share += share;
+    same->shape.weight += share * shape.weight;
+}
+
 } // namespace
+
+Shape blend(const Shape& from, const Shape& to, double amount) {
+    std::vector<ShapePart> parts;
+    add_parts(from, 1 - amount, parts);
+    add_parts(to, amount, parts);
+    std::stable_sort(parts.begin(), parts.end(), [](const auto& a, const auto& b) { return a.share > b.share; });
+    while (count(parts) > most_shape_parts || parts.back().share < 1e-9)
+        parts.pop_back();
+    Shape shape = parts.size() == 1 ? parts[0].shape : Shape{ShapeKind::blend, 0, 0, 1, {}};
+    shape.direct = (1 - amount) * from.direct + amount * to.direct;
+    if (parts.size() > 1)
+        shape.parts = std::make_shared<const std::vector<ShapePart>>(std::move(parts));
+    return shape;
+}
 
 ShapeReader::ShapeReader(const std::vector<Shape>& shapes) {
     double reach = -1;
-    for (const Shape& shape : shapes)
+    const auto consider = [&](const Shape& shape) {
         if (is_round(shape.kind))
             reach = std::max({reach, shape.m, shape.n});
+    };
+    for (const Shape& shape : shapes) {
+        consider(shape);
+        for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k)
+            consider((*shape.parts)[k].shape);
+    }
     if (reach >= 0)
         bessel_ = BesselTable::reaching(reach);
 }
@@ -73,6 +114,11 @@ Complex ShapeReader::gain(const Shape& shape, Side side, Position position, Inde
         break;
     case ShapeKind::sampled:
         value = between_points(side == Side::input ? shape.samples->at_input() : shape.samples->heard, state, x);
+        break;
+    case ShapeKind::blend:
+        value = 0;
+        for (const ShapePart& part : *shape.parts)
+            value += gain(part.shape, side, position) * (side == Side::input ? part.share : 1);
         break;
     }
     if (!is_finite(value)) // A wave number that no beam has

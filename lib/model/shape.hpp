@@ -27,6 +27,7 @@ enum class ShapeKind {
     round_sine,   ///< J_m(n x) sin(2 pi m y)
     rectangle,    ///< sin(m pi x) sin(n pi y)
     sampled,      ///< Straight lines between values at evenly spaced points
+    blend,        ///< The sum of its parts
 };
 
 inline bool is_round(ShapeKind kind) noexcept {
@@ -41,6 +42,8 @@ struct ShapeSamples {
     const ComplexMatrix& at_input() const noexcept { return struck.size() == 0 ? heard : struck; }
 };
 
+struct ShapePart;
+
 /// At a position, a mode's input gain is the shape's value, and its output gain that times `weight`.
 struct Shape {
     ShapeKind kind = ShapeKind::none;
@@ -49,7 +52,19 @@ struct Shape {
     Complex weight = 1;
     std::shared_ptr<const ShapeSamples> samples;
     Complex direct = 0; ///< Times both gains, the mode's share of D; an accelerometer has one
+    std::shared_ptr<const std::vector<ShapePart>> parts{};
 };
+
+/// It adds `share` times its value to a blend's input gain, and its own output gain to the blend's. It is no blend.
+struct ShapePart {
+    Shape shape;
+    double share = 1;
+};
+
+inline constexpr Index most_shape_parts = 8;
+
+/// The shape whose input and output gains are at `amount` of the way from those of one to those of the other.
+Shape blend(const Shape& from, const Shape& to, double amount);
 
 enum class Side { input, output };
 

@@ -18,6 +18,8 @@ Model scale_decay(const Model& model, double factor);
 Model tilt(const Model& model, double db_per_octave);
 /// Everything, the FIR branch too.
 Model amplify(const Model& model, double gain);
+/// Only names it; 0 leaves it to the lowest mode.
+Model with_fundamental(Model model, double freq_hz);
 /// Gives each mode a partner `beat_hz` higher, with `t60_ratio` times its T60 and `gain` times its gain.
 Model add_beats(const Model& model, double beat_hz, double t60_ratio, double gain = 1);
 

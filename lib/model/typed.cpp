@@ -13,6 +13,43 @@ Complex typed_scale(const Model& model, const Pole& pole, double rate_hz) {
     return gain_at_rate(model, rate_hz) * (-fall.real() <= ln_1000 ? std::exp(-fall) : 1);
 }
 
+std::vector<Index> listed_modes(const Model& model) {
+    std::vector<Index> listed;
+    listed.reserve(model.poles.size());
+    for (Index k = 0; k < model.modes(); ++k)
+        if (model.shapes.empty() || !is_dormant(model, k))
+            listed.push_back(k);
+    return listed;
+}
+
+/// Silent ones, if `more` is above 0.
+void append_modes(Model& model, Index more) {
+    if (more <= 0)
+        return;
+    model.poles.resize(model.modes() + more);
+    model.input_gains.conservativeResizeLike(ComplexMatrix::Zero(model.modes(), model.inputs()));
+    model.output_gains.conservativeResizeLike(ComplexMatrix::Zero(model.modes(), model.outputs()));
+    if (!model.shapes.empty())
+        model.shapes.resize(model.poles.size());
+}
+
+/// A squared residue up to this is that of a node.
+double node_power(const Model& model) {
+    return 1e-24 * model.input_gains.squaredNorm() * model.output_gains.squaredNorm() /
+           std::max(1.0,
+                    static_cast<double>(model.input_gains.size()) * static_cast<double>(model.output_gains.size()));
+}
+
+void set_residue(Model& model, Index mode, Complex residue, double rate_hz, double node_power) {
+    if (std::norm(model.residue(mode)) <= node_power) { // There are no proportions to keep
+        model.input_gains.row(mode).setOnes();
+        model.output_gains.row(mode).setOnes();
+        if (!model.shapes.empty())
+            model.shapes[mode] = {};
+    }
+    scale_mode(model, mode, residue / typed_residue(model, mode, rate_hz));
+}
+
 } // namespace
 
 TypedMode TypedMode::from_residue(Pole pole, Complex residue) noexcept {
@@ -65,39 +102,58 @@ Complex typed_residue(const Model& model, Index mode, double rate_hz, Index outp
 std::vector<TypedMode> list_modes(const Model& model, double rate_hz, Index output, Index input) {
     require_pair(model, output, input);
     std::vector<TypedMode> modes;
-    for (Index k = 0; k < model.modes(); ++k)
-        if (!is_dormant(model, k))
-            modes.push_back(TypedMode::from_residue(model.poles[k], typed_residue(model, k, rate_hz, output, input)));
+    for (const Index k : listed_modes(model))
+        modes.push_back(TypedMode::from_residue(model.poles[k], typed_residue(model, k, rate_hz, output, input)));
     return modes;
 }
 
 Model with_mode(const Model& model, Index index, const TypedMode& mode, double rate_hz) {
     validate(mode);
-    Index k = 0;
-    Index listed = 0;
-    for (; k < model.modes(); ++k)
-        if (!is_dormant(model, k) && listed++ == index)
-            break;
+    const std::vector<Index> listed = listed_modes(model);
+    if (index < 0 || index > count(listed))
+        fail("there is no mode ", index, "; the next one to append is ", listed.size());
     Model changed = model;
-    if (k == model.modes()) {
-        if (index != listed)
-            fail("there is no mode ", index, "; the next one to append is ", listed);
-        changed.poles.emplace_back();
-        changed.input_gains.conservativeResizeLike(ComplexMatrix::Zero(k + 1, model.inputs()));
-        changed.output_gains.conservativeResizeLike(ComplexMatrix::Zero(k + 1, model.outputs()));
-        if (!model.shapes.empty())
-            changed.shapes.emplace_back();
-    }
-    if (std::abs(changed.residue(k)) <= 1e-12 * largest(model.input_gains) * largest(model.output_gains)) {
-        // At a node there are no proportions to keep.
-        changed.input_gains.row(k).setOnes();
-        changed.output_gains.row(k).setOnes();
-        if (!changed.shapes.empty())
-            changed.shapes[k] = {};
-    }
+    const Index k = index < count(listed) ? listed[index] : model.modes();
+    append_modes(changed, k + 1 - model.modes());
     changed.poles[k] = {mode.freq_hz, mode.decay_per_s};
-    scale_mode(changed, k, mode.residue() / typed_residue(changed, k, rate_hz));
+    set_residue(changed, k, mode.residue(), rate_hz, node_power(model));
     return changed;
+}
+
+Model with_column(const Model& model, Column column, std::vector<double> values, double rate_hz) {
+    require_mode_count(count(values));
+    std::vector<Index> listed = listed_modes(model);
+    Model changed = model;
+    const double node = node_power(model);
+    append_modes(changed, count(values) - count(listed));
+    for (Index k = model.modes(); k < changed.modes(); ++k) {
+        listed.push_back(k);
+        changed.poles[k] = {0, ln_1000};
+        set_residue(changed, k, TypedMode{0, 1 / static_cast<double>(values.size())}.residue(), rate_hz, node);
+    }
+    if (column != Column::freq_hz && values.size() == 1)
+        values.resize(listed.size(), values[0]);
+    for (Index row = 0; row < count(values); ++row) {
+        const Index k = listed[row];
+        TypedMode mode = TypedMode::from_residue(changed.poles[k], typed_residue(changed, k, rate_hz));
+        try {
+            if (column == Column::t60_s)
+                mode.decay_per_s = decay_from_t60(values[row]);
+            else
+                (column == Column::gain ? mode.gain : mode.freq_hz) = values[row];
+            validate(mode);
+        } catch (const Error& error) {
+            fail("mode ", row, ": ", error.what());
+        }
+        changed.poles[k] = {mode.freq_hz, mode.decay_per_s};
+        if (column == Column::gain)
+            set_residue(changed, k, mode.residue(), rate_hz, node);
+    }
+    if (column != Column::freq_hz)
+        return changed;
+    changed.fundamental_hz = 0;
+    listed.resize(values.size());
+    return select_modes(changed, listed);
 }
 
 } // namespace modal

@@ -45,4 +45,10 @@ std::vector<TypedMode> list_modes(const Model& model, double rate_hz, Index outp
 /// Changes the mode that list_modes() has at `index`, or appends one. Its other ports keep their proportions.
 Model with_mode(const Model& model, Index index, const TypedMode& mode, double rate_hz);
 
+enum class Column { freq_hz, gain, t60_s };
+
+/// Changes one value of each mode that list_modes() has. More values than modes append some: at 0 Hz, with equal gains
+/// and a T60 of 1 s. Fewer frequencies drop the other modes, and one gain or T60 is for all.
+Model with_column(const Model& model, Column column, std::vector<double> values, double rate_hz);
+
 } // namespace modal

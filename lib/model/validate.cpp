@@ -37,6 +37,15 @@ void check_shape(const Shape& shape, Index states) {
         fail("a round membrane's shape has an order or a wave number above ", largest_bessel_argument);
     if (states > 1 && shape.kind != ShapeKind::none && shape.kind != ShapeKind::sampled)
         fail("a coupled block can only have a sampled shape");
+    if (shape.kind == ShapeKind::blend) {
+        if (!shape.parts || shape.parts->empty() || count(*shape.parts) > most_shape_parts)
+            fail("a blend must have from 1 to ", most_shape_parts, " parts");
+        for (const ShapePart& part : *shape.parts) {
+            if (part.shape.kind == ShapeKind::blend || !(part.share > 0 && part.share <= 2))
+                fail("a part of a blend must be no blend, and have a share above 0 and up to 1");
+            check_shape(part.shape, states);
+        }
+    }
     if (shape.kind != ShapeKind::sampled)
         return;
     if (!shape.samples || shape.samples->heard.cols() == 0)
@@ -84,6 +93,13 @@ void check_loop(const Loop& loop, Index index) {
             fail("partial ", partial.number, " of loop ", index, " grows or is not finite");
         previous = partial.number;
     }
+}
+
+void check_attack(const Attack& attack, Index outputs) {
+    require_rate(attack.rate_hz);
+    if (!attack.samples || attack.samples->rows() > limits::attack_samples || !is_amount(std::abs(attack.gain)))
+        fail("an attack needs a finite gain, and at most the limit of ", limits::attack_samples, " samples");
+    require_numbers(*attack.samples, attack.samples->rows(), attack.samples->cols() == 1 ? 1 : outputs, "an attack");
 }
 
 } // namespace
@@ -138,6 +154,10 @@ void validate(const Model& model) {
         fail("only a typed model can have loops");
     for (Index k = 0; k < count(model.loops); ++k)
         check_loop(model.loops[k], k);
+    if (count(model.attacks) > limits::attacks)
+        fail(model.attacks.size(), " attacks are too many; the limit is ", limits::attacks);
+    for (const Attack& attack : model.attacks)
+        check_attack(attack, model.outputs());
     require_mode_count(std::max(model.modes(), pole_count(model)));
 }
 

@@ -8,11 +8,11 @@
 namespace modal {
 namespace {
 
-constexpr int version = 1;
+constexpr int newest_version = 2;
 // In the order of the enumerations.
 constexpr std::array timebase_names{"typed", "continuous", "discrete"};
-constexpr std::array shape_names{"none",         "sine",       "free_bar",  "cantilever",
-                                 "round_cosine", "round_sine", "rectangle", "sampled"};
+constexpr std::array shape_names{"none",       "sine",      "free_bar", "cantilever", "round_cosine",
+                                 "round_sine", "rectangle", "sampled",  "blend"};
 
 using Ordered = nlohmann::ordered_json;
 
@@ -46,6 +46,10 @@ Ordered to_json(const Shape& shape) {
         json["heard"] = rows_to_json(shape.samples->heard);
     if (shape.samples && shape.samples->struck.size() > 0)
         json["struck"] = rows_to_json(shape.samples->struck);
+    for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k) {
+        const ShapePart& part = (*shape.parts)[k];
+        json["parts"].push_back({{"share", part.share}, {"shape", to_json(part.shape)}});
+    }
     return json;
 }
 
@@ -127,6 +131,12 @@ Shape to_shape(const Json& owner) {
     if (shape.kind == ShapeKind::sampled)
         shape.samples = std::make_shared<const ShapeSamples>(ShapeSamples{
             to_matrix(field(json, "heard")), json.contains("struck") ? to_matrix(json["struck"]) : ComplexMatrix()});
+    if (shape.kind == ShapeKind::blend) {
+        std::vector<ShapePart> parts;
+        for (const Json& part : list(json, "parts"))
+            parts.push_back({to_shape(part), number(part, "share")});
+        shape.parts = std::make_shared<const std::vector<ShapePart>>(std::move(parts));
+    }
     return shape;
 }
 
@@ -147,6 +157,12 @@ void for_each(const Json& json, const char* name, const Read& read) {
         in_context(words("entry ", index++, " of '", name, "'"), [&] { read(item); });
 }
 
+/// The oldest that holds all of it, so that earlier releases can read whatever they can play.
+int version_for(const Model& model) {
+    const auto is_new = [](const Shape& shape) { return shape.kind > ShapeKind::sampled; };
+    return model.attacks.empty() && std::none_of(model.shapes.begin(), model.shapes.end(), is_new) ? 1 : 2;
+}
+
 } // namespace
 
 Model parse_native(std::string_view text) {
@@ -154,8 +170,8 @@ Model parse_native(std::string_view text) {
     if (!json.contains("format") || json["format"] != "modal")
         fail(
             R"(it is JSON, but not a model: "format": "modal" is missing. Matrices and filters go to [ss2modal] and [pfe])");
-    if (number(json, "version") != version)
-        fail("it has format version ", number(json, "version"), ", and this release of modal reads only ", version,
+    if (const double version = number(json, "version"); version != 1 && version != newest_version)
+        fail("it has format version ", version, ", and this release of modal reads only up to ", newest_version,
              "; update modal");
     Model model;
     model.timebase = choice<Timebase>(json, "timebase", timebase_names);
@@ -185,13 +201,18 @@ Model parse_native(std::string_view text) {
     });
     for_each(json, "fir", [&](const Json& tap) { model.fir.emplace_back(to_matrix(tap).real()); });
     for_each(json, "loops", [&](const Json& loop) { model.loops.push_back(to_loop(loop)); });
+    for_each(json, "attacks", [&](const Json& attack) {
+        model.attacks.push_back(
+            {number(attack, "rate_hz"), number(attack, "gain"),
+             std::make_shared<const Matrix>(to_matrix(field(attack, "channels")).real().transpose())});
+    });
     return model;
 }
 
 std::string native_text(const Model& model) {
     std::string text = Ordered{
         {"format", "modal"},
-        {"version", version},
+        {"version", version_for(model)},
         {"timebase", timebase_names[static_cast<int>(model.timebase)]},
         {"rate_hz", model.rate_hz},
         {"delay_samples", model.delay_samples},
@@ -233,6 +254,13 @@ std::string native_text(const Model& model) {
                 {{"number", partial.number}, {"decay_per_s", partial.decay_per_s}, {"gain", to_json(partial.gain)}});
         return json;
     });
+    if (!model.attacks.empty())
+        add_list("attacks", count(model.attacks), [&](Index k) {
+            const Attack& attack = model.attacks[k];
+            return Ordered{{"rate_hz", attack.rate_hz},
+                           {"gain", attack.gain},
+                           {"channels", rows_to_json(attack.samples->transpose())}};
+        });
     return text + "}\n";
 }
 

@@ -54,6 +54,10 @@ Model side_by_side(Model a, const Model& b) {
     append(a.shapes, b.shapes);
     append(a.blocks, b.blocks);
     append(a.loops, b.loops);
+    append(a.attacks, b.attacks);
+    std::stable_sort(a.attacks.begin(), a.attacks.end(),
+                     [](const Attack& x, const Attack& y) { return std::abs(x.gain) > std::abs(y.gain); });
+    a.attacks.resize(std::min(count(a.attacks), limits::attacks));
     a.input_gains.conservativeResize(a.modes(), Eigen::NoChange);
     a.output_gains.conservativeResize(a.modes(), Eigen::NoChange);
     a.input_gains.bottomRows(b.modes()) = b.input_gains;
@@ -97,11 +101,12 @@ Model morph(const Model& a, const Model& b, double amount, double rate_hz) {
         result.output_gains.row(k) += amount * to.output_gains.row(j);
         if (result.shapes.empty())
             continue;
-        const auto weight = [](const Model& model, Index mode) {
-            return model.shapes[mode].kind == ShapeKind::none ? model.residue(mode) : model.shapes[mode].weight;
+        const auto shape = [](const Model& model, Index mode) {
+            Shape own = model.shapes[mode];
+            own.weight = own.kind == ShapeKind::none ? model.residue(mode) : own.weight;
+            return own;
         };
-        result.shapes[k] = amount < 0.5 ? from.shapes[i] : to.shapes[j];
-        result.shapes[k].weight = (1 - amount) * weight(from, i) + amount * weight(to, j);
+        result.shapes[k] = blend(shape(from, i), shape(to, j), amount);
     }
     to_order.erase(to_order.begin(), to_order.begin() + pairs);
     result = side_by_side(std::move(result), amplify(select_modes(to, to_order), amount));

@@ -100,6 +100,8 @@ Model transpose(const Model& model, double semitones) {
     moved.fundamental_hz *= ratio;
     for (Loop& loop : moved.loops)
         loop.freq_hz *= ratio;
+    for (Attack& attack : moved.attacks)
+        attack.rate_hz = std::clamp(attack.rate_hz * ratio, limits::lowest_rate_hz, limits::highest_rate_hz);
     return moved;
 }
 
@@ -139,7 +141,16 @@ Model amplify(const Model& model, double gain) {
     Model louder = scale_by_frequency(model, [&](double) { return gain; });
     for (Matrix& tap : louder.fir)
         tap *= gain;
+    for (Attack& attack : louder.attacks)
+        attack.gain *= gain;
     return louder;
+}
+
+Model with_fundamental(Model model, double freq_hz) {
+    if (!(freq_hz >= 0 && freq_hz < infinity))
+        fail("the fundamental must be finite and above 0, or 0 for the lowest mode");
+    model.fundamental_hz = freq_hz;
+    return model;
 }
 
 Model add_beats(const Model& model, double beat_hz, double t60_ratio, double gain) {
@@ -149,6 +160,7 @@ Model add_beats(const Model& model, double beat_hz, double t60_ratio, double gai
     Model partners =
         keep(model, [&](Index, const Pole& pole) { return pole.freq_hz > 0 && pole.freq_hz + beat_hz > 0; });
     partners.fir.clear();
+    partners.attacks.clear();
     partners = move_poles(amplify(partners, gain), [&](Pole pole) {
         return Pole{pole.freq_hz + beat_hz, pole.decay_per_s / t60_ratio};
     });
