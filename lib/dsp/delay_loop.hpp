@@ -1,10 +1,7 @@
 #pragma once
 
-#include "delay_loop/voice.hpp"
-#include "parts/history.hpp"
-#include "parts/player.hpp"
-
-#include <list>
+#include "delay_loop/loops.hpp"
+#include "player.hpp"
 
 namespace modal {
 
@@ -33,6 +30,9 @@ public:
     /// Where along the string the input goes in. Until this is called, it reaches all partials alike.
     void set_position(double position);
 
+    /// The pitch until the frequency signal next changes, also of a model; 0 stops that.
+    void overrule_freq_hz(double freq_hz);
+
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;
     void clear() noexcept;
 
@@ -42,50 +42,28 @@ public:
     void process(const double* in, const double* freq_hz, double* out, Index samples) noexcept;
 
     static constexpr Index inputs() noexcept { return 1; }
-    bool sounding() const noexcept { return awake_; }
-    std::string describe() const;
+    bool sounding() const noexcept { return main_.awake() || fresh_.awake(); }
+    std::string describe() const { return main_.describe(); }
 
 private:
-    /// The plain loop or one model's loops.
-    struct Ensemble {
-        ModelPtr model;
-        std::vector<LoopVoice> voices;
-        double fundamental_hz = 0;
-        double last_hz = 0;
-        Ramp level{1};
-    };
-
     template <class Sample>
     void process_as(const Sample* in, const Sample* freq_hz, Sample* out, Index samples) noexcept;
-    template <class Sample>
-    void read_pitch(const Sample* freq_hz, Index samples) noexcept;
-    void process_chunk(Index samples) noexcept;
-    void excite(Chunk& signal, Index samples, const LoopVoice& voice, double freq_hz, bool plain) noexcept;
-    Ensemble make_ensemble(ModelPtr model, double rate_hz) const;
-    /// The first has the new voices take over what rings; the second only fades the old ones out.
-    void bring_in(Ensemble ensemble);
-    void fade_to(Ensemble ensemble);
-    void set_spec(const LoopSpec& spec);
+    template <class Change>
+    void change_all(const Change& change);
+    void follow_controls() noexcept override;
+    void launch(Strike strike, double semitones) noexcept;
+    void add_fresh(Index samples) noexcept;
+    double evening_gain(const Strike& strike, double semitones) noexcept;
 
     const Kernel* kernel_;
-    LoopSpec spec_;
-    double own_hz_ = 220;
-    std::list<Ensemble> ensembles_; ///< The newest first; the others fade out, and wait for the next change to be freed
-    double signal_hz_ = 0;          ///< The last value of the frequency signal
-    double held_semitones_ = 0;     ///< Over 1 Hz
-    bool tuned_by_signal_ = false;
-    PitchFollower pitch_;
-    Ramp position_{0.5};
-    Ramp comb_;
-    History history_{1};
-    Ticks quiet_samples_ = 0;
-    double input_dc_ = 0;
-    double output_dc_ = 0;
-    double input_peak_ = 0;
-    Pitch unmoved_;
-    Chunks in_ = Chunks::Zero(chunk_samples, 1);
-    Chunk out_ = Chunk::Zero();
-    Chunk semitones_ = Chunk::Zero();
+    RingingLoops main_;
+    /// While what rings still glides, a new strike sounds here, as it was asked for. When both have arrived, they are
+    /// one sum again.
+    RingingLoops fresh_;
+    RingingLoops trial_;  ///< Is never heard, and says what peak a strike will have
+    double own_peak_ = 0; ///< Of a strike with no controls; 0 if that is not known
+    Ticks arrived_samples_ = 0;
+    Chunks out_ = Chunks::Zero(chunk_samples, 1);
 };
 
 } // namespace modal

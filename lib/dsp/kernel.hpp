@@ -29,13 +29,14 @@ struct LaneRange {
     std::ptrdiff_t end;
 };
 
-/// The poles to raise to a power: e^((-decay * decay_scale + i * min(angle * angle_scale, pi)) * samples).
+/// The poles to raise to a power: e^((-decay * decay_scale - damper + i * min(angle * angle_scale, pi)) * samples).
 struct PolePower {
     const double* angle;
     const double* decay;
     double angle_scale;
     double decay_scale;
     double samples;
+    double damper = 0;
 };
 
 /// A basis is a table of real signals, each one chunk long. A complex signal is two of them: its real part, and the

@@ -20,6 +20,8 @@ struct LoopSpec {
     DecayTimes decay;
     std::optional<Biquad> filter; ///< In place of the decay
     const Loop* row = nullptr;    ///< Its partials' decays, in place of both
+    double damping = 1;           ///< Multiplies the decay rates, but for a filter's
+    double damper_per_s = 0;      ///< Is added to them
 };
 
 /// A delay line, an allpass for the fraction of a sample, equal first-order allpasses for stiffness, and loss filters.
@@ -66,7 +68,7 @@ void design_dispersion(LoopFilter& loop, double stiffness, double top_number) no
 
 /// Set the loss filters and the common decay, and tune the loop.
 void design_loss(LoopFilter& loop, const DecayTimes& decay, double rate_hz) noexcept;
-void design_loss(LoopFilter& loop, const Loop& row, double rate_hz) noexcept;
+void design_loss(LoopFilter& loop, const Loop& row, double rate_hz, double damping = 1) noexcept;
 
 /// Throws unless the filter is stable and its gain never passes 1. Returns it without any excess that is only rounding.
 Biquad require_passive(Biquad filter);

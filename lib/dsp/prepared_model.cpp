@@ -2,6 +2,7 @@
 
 #include "../model/response.hpp"
 #include "../model/sampling.hpp"
+#include "modes/attack.hpp"
 
 namespace modal {
 
@@ -24,6 +25,8 @@ PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     const Cancellation measured = cancellation(prepared.typed ? sampled : *model);
     prepared.cancellation = std::max(measured.at_highest_peak, measured.at_largest_gain);
     prepared.rigid = is_rigid(*model, measured);
+    if (!model->attacks.empty())
+        prepared.attacks = std::make_shared<const PreparedAttacks>(model->attacks.begin(), model->attacks.end());
     prepared.model = std::move(model);
     return std::make_shared<const PreparedModel>(std::move(prepared));
 }

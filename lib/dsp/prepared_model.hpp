@@ -5,6 +5,8 @@
 
 namespace modal {
 
+class PreparedAttack;
+
 /// A plain value. Any thread may make one, and any number of players may share it.
 struct PreparedModel {
     ModelPtr model; ///< As it was given, but with a mode for each partial of its loops
@@ -13,8 +15,9 @@ struct PreparedModel {
     double fundamental_hz = 0;
     double strike_height = 1;
     bool typed = true;
-    bool rigid = false;      ///< See is_rigid()
-    double cancellation = 1; ///< The greater of its two measures
+    bool rigid = false;                                           ///< See is_rigid()
+    double cancellation = 1;                                      ///< The greater of its two measures
+    std::shared_ptr<const std::vector<PreparedAttack>> attacks{}; ///< Null if it has none
 
     double tilt_db_per_octave(const Ports& ports) const noexcept { return rigid ? 0 : ports.tilt_db_per_octave; }
     /// Modes that cancel would burst out on their way to other places, so they are cross-faded and do not glide. In a

@@ -16,7 +16,10 @@ public:
         require_pair(*model, 0, input);
         bank_->prepare(rate_hz);
         bank_->set_model(model);
-        in_(0, input) = 1;
+        if (model->attacks.empty())
+            in_(0, input) = 1;
+        else
+            bank_->strike(1 / strike_height(*model, rate_hz), input);
     }
 
     const Chunks& next() {
@@ -47,6 +50,22 @@ Matrix render_impulse(const ModelPtr& model, double rate_hz, Index samples, Inde
         response.middleRows(start, length) = ringing.next().topRows(length);
     }
     return response;
+}
+
+double ringing_time_s(const Model& model) {
+    const Model plain = with_loops_as_modes(model);
+    const Vector heights = plain.input_gains.rowwise().norm().cwiseProduct(plain.output_gains.rowwise().norm());
+    const double least = from_db(-90) * largest(heights);
+    double longest_s = 0;
+    for (Index k = 0; k < plain.modes(); ++k)
+        if (heights(k) > least)
+            longest_s = std::max(longest_s, std::log(heights(k) / least) / plain.poles[k].decay_per_s);
+    for (const Block& block : plain.blocks)
+        longest_s = std::max(longest_s, (1.5 + 0.25 * static_cast<double>(block.a.rows())) * block.pole.t60_s());
+    for (const Attack& attack : plain.attacks)
+        longest_s = std::max(longest_s, static_cast<double>(attack.samples->rows()) / attack.rate_hz);
+    const auto lead = static_cast<double>(std::max(count(plain.fir), plain.delay_samples));
+    return longest_s + lead / own_rate_hz(plain, reference_rate_hz);
 }
 
 double strike_peak(const ModelPtr& model, double rate_hz) {

@@ -16,7 +16,7 @@ BOOST_AUTO_TEST_CASE(one_made_on_another_thread_plays_in_several_banks_at_any_ra
         Bank bank;
         bank.prepare(rate_hz);
         bank.swap_in(prepared);
-        BOOST_TEST(prepared.use_count() == (rate_hz == 48000 ? 2 : 1));
+        BOOST_TEST((prepared.use_count() > 1) == (rate_hz == 48000));
         BOOST_TEST(error_db(play(bank, impulse(4800)), closed_form(modes, rate_hz, 4800)) < -120);
     }
 }

@@ -61,6 +61,13 @@ public:
     /// has been getting longer by `growth` samples a sample.
     void warm_up(const Ring& line, Ticks now, double growth) noexcept;
 
+    /// Puts the filters at rest.
+    void forget() noexcept {
+        fraction_state_ = {};
+        loss_states_ = {};
+        stage_states_ = {};
+    }
+
     /// What comes back at time `now`. As a call, Clang has each sample wait for a register of the one before.
     [[gnu::always_inline]] double tick(const Ring& line, Ticks now, double pass_samples) noexcept {
         if (!gliding_)

@@ -21,7 +21,7 @@ LoopVoice::LoopVoice(const LoopSpec& spec, double rate_hz, const Kernel& kernel)
 
 void LoopVoice::set_spec(const LoopSpec& spec) noexcept {
     spec_ = spec;
-    stale_ = true;
+    stale_ = exciter_stale_ = true;
 }
 
 void LoopVoice::take_over(LoopVoice& other) noexcept {
@@ -32,6 +32,20 @@ void LoopVoice::take_over(LoopVoice& other) noexcept {
         exciter_->take_input_of(*other.exciter_);
     exciter_age_samples_ = exciter_pause_samples;
     stale_ = true;
+}
+
+void LoopVoice::absorb(LoopVoice& other) noexcept {
+    if (!other.ringing_)
+        return;
+    if (!ringing_)
+        start(other.speed_);
+    for (Index age = 1; age <= line_.size(); ++age)
+        line_[now_ - age] += other.line_[other.now_ - age];
+    for (LoopTap* tap : {&tap_, &old_tap_}) {
+        tap->forget();
+        tap->warm_up(line_, now_, 0);
+    }
+    level_.input_energy = infinity; // It is no energy that was pumped in
 }
 
 void LoopVoice::clear() noexcept {
@@ -153,10 +167,11 @@ void LoopVoice::process(Chunk& signal, Index samples, bool driven, double freq_h
         start(speed);
     if (exciter_) {
         const double angle = two_pi * speed;
-        if ((driven || exciter_->busy()) && std::abs(exciter_->angle() / angle - 1) > 1e-9 &&
+        if ((driven || exciter_->busy()) && (exciter_stale_ || std::abs(exciter_->angle() / angle - 1) > 1e-9) &&
             (!exciter_->busy() || exciter_age_samples_ >= exciter_pause_samples)) {
             exciter_->design(design_loop(spec_, speed * rate_hz_, rate_hz_));
             exciter_age_samples_ = 0;
+            exciter_stale_ = false;
         }
         exciter_age_samples_ += samples;
         exciter_->process(signal, samples, driven);

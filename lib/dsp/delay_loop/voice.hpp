@@ -14,9 +14,15 @@ public:
     LoopVoice(const LoopSpec& spec, double rate_hz, const Kernel& kernel);
 
     void set_spec(const LoopSpec& spec) noexcept;
+    const LoopSpec& spec() const noexcept { return spec_; }
 
     /// Goes on with what rings in `other`, which is left silent, and glides from there. Both must have the same rate.
     void take_over(LoopVoice& other) noexcept;
+
+    /// Adds what rings in another voice at the same pitch. That one must be cleared next.
+    void absorb(LoopVoice& other) noexcept;
+    /// Whether its exciter has more to give.
+    bool excited() const noexcept { return exciter_ && exciter_->busy(); }
 
     /// Replaces the input in `signal` by the output. The pitch is `freq_hz` times its ratios.
     void process(Chunk& signal, Index samples, bool driven, double freq_hz, const Pitch& pitch,
@@ -45,6 +51,7 @@ private:
     std::optional<LoopExciter> exciter_;
     Ticks exciter_age_samples_ = 0;
     bool stale_ = true; ///< The spec has changed since the tap was designed
+    bool exciter_stale_ = false;
     bool ringing_ = false;
 
     Ring line_;

@@ -48,7 +48,8 @@ void grid_weights(const PolePower& poles, const GridGroup& group, float* weights
         const auto row = static_cast<int>(place + 0.25);
         nearest[l] = static_cast<float>(row + grid::row_of_dc - group.first_row);
         offset[l] = static_cast<float>(place - row);
-        damping[l] = static_cast<float>(poles.decay[group.lane + l] * poles.decay_scale / grid::row_angle);
+        damping[l] =
+            static_cast<float>((poles.decay[group.lane + l] * poles.decay_scale + poles.damper) / grid::row_angle);
     }
     const V width = S::load(damping.data());
     for (Index row = 0; row < group.rows; ++row) {

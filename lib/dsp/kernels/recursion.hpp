@@ -18,7 +18,8 @@ void raise(const PolePower& power, LaneRange lanes, double* result, Index stride
     using V = typename S::Doubles;
     for (Index k = lanes.begin; k < lanes.end; k += S::doubles) {
         const V angle = S::min(S::load(power.angle + k) * power.angle_scale, V(half_turn)) * power.samples;
-        const V fall = S::min(S::load(power.decay + k) * (power.decay_scale * power.samples), V(200));
+        const V fall = S::min(
+            S::load(power.decay + k) * (power.decay_scale * power.samples) + power.damper * power.samples, V(200));
         // Whole turns are taken off in two parts, which is exact, and far faster than the general reduction.
         constexpr double rounder = 6755399441055744;
         const V turns = (angle * (0.5 / half_turn) + rounder) - rounder;

@@ -140,13 +140,16 @@ LoopFilter design_loop(const LoopSpec& spec, double freq_hz, double rate_hz) noe
         --top;
     design_dispersion(loop, spec.stiffness, top);
     if (spec.row != nullptr) {
-        design_loss(loop, *spec.row, rate_hz);
+        design_loss(loop, *spec.row, rate_hz, spec.damping);
     } else if (spec.filter) {
         loop.loss[loop.sections++] = *spec.filter;
         loop.tune(rate_hz);
     } else {
-        design_loss(loop, spec.decay, rate_hz);
+        design_loss(
+            loop, DecayTimes{spec.decay.t60_s / spec.damping, spec.decay.high_t60_s / spec.damping, spec.decay.high_hz},
+            rate_hz);
     }
+    loop.common_decay += std::min(spec.damper_per_s / rate_hz, 1.0);
     return loop;
 }
 

@@ -113,7 +113,7 @@ void design_loss(LoopFilter& loop, const DecayTimes& decay, double rate_hz) noex
     }
 }
 
-void design_loss(LoopFilter& loop, const Loop& row, double rate_hz) noexcept {
+void design_loss(LoopFilter& loop, const Loop& row, double rate_hz, double damping) noexcept {
     const auto angle_of = [&](const Partial& partial) {
         return loop.angle * partial_ratio(partial.number, row.stiffness);
     };
@@ -136,7 +136,7 @@ void design_loss(LoopFilter& loop, const Loop& row, double rate_hz) noexcept {
         const double place = std::pow(static_cast<double>(k) / (most_samples - 1), 2);
         const Partial& partial = row.partials[std::lround(place * static_cast<double>(heard - 1))];
         angles(k) = std::min(angle_of(partial), 0.98 * pi);
-        wanted(k) = std::clamp(partial.decay_per_s / rate_hz, 1e-13, 1.0);
+        wanted(k) = std::clamp(partial.decay_per_s * damping / rate_hz, 1e-13, 1.0);
         const double step = 1e-3 * loop.angle;
         const double pass_samples =
             (loop.log_gain({0, angles(k)}) - loop.log_gain({0, angles(k) + step})).imag() / step;

@@ -77,6 +77,18 @@ void SideBranch::clear() noexcept {
         }
 }
 
+void SideBranch::absorb(SideBranch& other) noexcept {
+    for (Index k = 0;
+         live_ > 0 && other.live_ > 0 && k < std::min(count(layers_[0].blocks), count(other.layers_[0].blocks)); ++k) {
+        Running& own = layers_[0].blocks[k];
+        const Running& more = other.layers_[0].blocks[k];
+        if (own.state.size() == more.state.size())
+            own.state += more.state;
+        own.peak = std::max(own.peak, more.peak);
+    }
+    other.clear();
+}
+
 bool SideBranch::ringing() const noexcept {
     return std::any_of(layers_.begin(), layers_.begin() + live_, [](const Layer& layer) {
         return std::any_of(layer.blocks.begin(), layer.blocks.end(),
@@ -85,7 +97,7 @@ bool SideBranch::ringing() const noexcept {
 }
 
 void SideBranch::run_block(Running& running, const Layer& layer, const History& in, Chunks& out, Index samples,
-                           const Pitch& pitch, double damping) const noexcept {
+                           const Pitch& pitch, double damping, double damper) const noexcept {
     const Block& block = running.block;
     ComplexVector& x = running.state;
     const bool audible = is_in_band(block.pole.freq_hz * pitch.mean(0, samples), layer.rate_hz);
@@ -95,7 +107,7 @@ void SideBranch::run_block(Running& running, const Layer& layer, const History& 
         running.level.go_to(level, settled_ ? 0 : static_cast<Index>(level_fade_s * layer.rate_hz));
     const double angle = two_pi * block.pole.freq_hz / layer.rate_hz;
     // All its poles move together, so that they still cancel as they did.
-    const double radius = std::exp(std::min((1 - damping) * block.pole.decay_per_s / layer.rate_hz, 600.0));
+    const double radius = std::exp(std::min((1 - damping) * block.pole.decay_per_s / layer.rate_hz - damper, 600.0));
     Complex shift = 1;
     for (Index n = 0; n < samples; ++n) {
         if (n == 0 || !pitch.steady)
@@ -115,8 +127,8 @@ void SideBranch::run_block(Running& running, const Layer& layer, const History& 
     running.level.advance(samples);
 }
 
-void SideBranch::process(const History& in, bool driven, Chunks& out, Index samples, const Pitch& pitch,
-                         double damping) noexcept {
+void SideBranch::process(const History& in, bool driven, Chunks& out, Index samples, const Pitch& pitch, double damping,
+                         double damper) noexcept {
     for (Index index = 0; index < live_; ++index) {
         Layer& layer = layers_[index];
         for (Index o = 0; driven && !layer.fir.empty() && o < out.cols(); ++o) {
@@ -130,7 +142,7 @@ void SideBranch::process(const History& in, bool driven, Chunks& out, Index samp
         for (Running& running : layer.blocks) {
             if (!driven && running.peak == 0)
                 continue;
-            run_block(running, layer, in, out, samples, pitch, damping);
+            run_block(running, layer, in, out, samples, pitch, damping, damper);
             // Its states can differ widely in size, so they must fall further than a mode's.
             const double energy = running.state.squaredNorm();
             running.peak = std::max(running.peak, energy);

@@ -20,8 +20,12 @@ public:
     void clear() noexcept;
 
     /// Adds to `out`. The history must reach back over the FIR branch and the delay.
-    void process(const History& in, bool driven, Chunks& out, Index samples, const Pitch& pitch,
-                 double damping) noexcept;
+    void process(const History& in, bool driven, Chunks& out, Index samples, const Pitch& pitch, double damping,
+                 double damper = 0) noexcept;
+
+    /// Adds what rings in the blocks of another branch with the same model.
+    void absorb(SideBranch& other) noexcept;
+    bool fading() const noexcept { return live_ > 1 || (live_ == 1 && layers_[0].level.moving()); }
 
     bool empty() const noexcept { return live_ == 0; }
     bool ringing() const noexcept;
@@ -44,7 +48,7 @@ private:
     };
 
     void run_block(Running& running, const Layer& layer, const History& in, Chunks& out, Index samples,
-                   const Pitch& pitch, double damping) const noexcept;
+                   const Pitch& pitch, double damping, double damper) const noexcept;
 
     const Ports* ports_;
     std::vector<Layer> layers_; ///< The newest first

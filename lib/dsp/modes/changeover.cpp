@@ -5,20 +5,37 @@ namespace {
 
 constexpr Index none = -1;
 
-/// For each new mode, the old one whose ringing it takes over. Both lists are sorted by frequency.
-std::vector<Index> match(const std::vector<Pole>& old, const std::vector<Pole>& poles) {
+/// For each new mode, the old one that is at its frequency after a transposition by `ratio`. Both lists are sorted by
+/// frequency.
+std::vector<Index> match_at(const std::vector<Pole>& old, const std::vector<Pole>& poles, double ratio) {
+    const double slack = ratio == 1 ? 0 : 1e-4; // Typed numbers are rounded
     std::vector<Index> source(poles.size(), none);
-    std::vector<bool> taken(old.size(), false);
     Index next = 0;
     for (Index k = 0; k < count(poles); ++k) {
-        while (next < count(old) && old[next].freq_hz < poles[k].freq_hz)
+        while (next < count(old) && old[next].freq_hz * ratio < poles[k].freq_hz * (1 - slack))
             ++next;
-        if (next < count(old) && old[next].freq_hz == poles[k].freq_hz) {
-            source[k] = next;
-            taken[next++] = true;
-        }
+        if (next < count(old) && old[next].freq_hz * ratio <= poles[k].freq_hz * (1 + slack))
+            source[k] = next++;
     }
-    next = 0;
+    return source;
+}
+
+/// For each new mode, the old one whose ringing it takes over. `ratio` is that of the fundamentals.
+std::vector<Index> match(const std::vector<Pole>& old, const std::vector<Pole>& poles, double ratio) {
+    const auto unmatched = [](const std::vector<Index>& source) {
+        return std::count(source.begin(), source.end(), none);
+    };
+    std::vector<Index> source = match_at(old, poles, 1);
+    // An octave up, half of a string's partials are where others were, and must move on all the same.
+    if (ratio != 1 && ratio > 0 && ratio < infinity)
+        if (std::vector<Index> moved = match_at(old, poles, ratio);
+            unmatched(moved) < unmatched(source) - (unmatched(moved) > 0 ? 1 : 0))
+            source = std::move(moved);
+    std::vector<bool> taken(old.size(), false);
+    for (const Index from : source)
+        if (from != none)
+            taken[from] = true;
+    Index next = 0;
     for (Index& from : source) {
         while (next < count(old) && taken[next])
             ++next;
@@ -59,7 +76,8 @@ Changeover plan_changeover(const Lanes& old, const PreparedModel& from, const Pr
     const Model& before = from.sampled;
     const Model& after = to.sampled;
     const bool glides = (!from.cancels() && !to.cancels()) || barely_moved(before.poles, after.poles);
-    Changeover plan{glides ? match(before.poles, after.poles) : std::vector<Index>(after.poles.size(), none),
+    Changeover plan{glides ? match(before.poles, after.poles, to.fundamental_hz / from.fundamental_hz)
+                           : std::vector<Index>(after.poles.size(), none),
                     ramp_samples, before.shapes.empty() != after.shapes.empty()};
     if (ramp_samples == 0)
         return plan;

@@ -14,7 +14,8 @@ struct Changeover {
     bool reshaped = false; ///< One model has shapes, and the other has not
 };
 
-/// Modes glide to the same frequency if that is still there, and else in order of frequency. Allocates.
+/// Modes glide to their own place in a transposed model, or stay if their frequency is still there. The others pair up
+/// in order of frequency. Allocates.
 Changeover plan_changeover(const Lanes& old, const PreparedModel& from, const PreparedModel& to, Index ramp_samples);
 
 /// Starts `lanes`, which have the new model's poles and gains, from where the old ones are. `input_peak` is that of

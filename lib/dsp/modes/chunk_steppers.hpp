@@ -11,19 +11,25 @@ namespace modal {
 struct Tuning {
     double ratio = 0;
     double damping = 0;
+    double damper = 0; ///< Nepers a sample, added after that
 
-    bool operator==(const Tuning& other) const noexcept { return ratio == other.ratio && damping == other.damping; }
+    bool operator==(const Tuning& other) const noexcept {
+        return ratio == other.ratio && damping == other.damping && damper == other.damper;
+    }
     bool operator!=(const Tuning& other) const noexcept { return !(*this == other); }
 };
 
 inline PolePower pole_power(const Lanes& lanes, Tuning tuning, double samples) noexcept {
-    return {lanes.angle.data(), lanes.decay.data(), tuning.ratio, tuning.damping, samples};
+    return {lanes.angle.data(), lanes.decay.data(), tuning.ratio, tuning.damping, samples, tuning.damper};
 }
 
 inline LaneState lane_state(Lanes& lanes, bool driven) noexcept {
     return {lanes.stride(),         lanes.state.column(), driven ? lanes.in.columns() : 0,
             lanes.in.column_data(), lanes.out.columns(),  lanes.out.column_data()};
 }
+
+/// Writes two rows of a basis: a chunk of the pole's powers. Returns the next power.
+Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept;
 
 /// What the table and the grid share: the chunk in single precision, and the part of the output that comes from the
 /// same chunk's input, which is a short convolution.
@@ -87,8 +93,8 @@ public:
 
     /// Plays the lanes before `end` that it can, and lists the others in `rest`: those that are heavily damped or may
     /// pass Nyquist. Returns false, and does nothing, while the pitch leaps. With `exactly`, a steady pitch is never
-    /// played as a tape.
-    bool step(Lanes& lanes, Index end, const Pitch& pitch, double damping, bool exactly, bool driven, const Chunks& in,
+    /// played as a tape. The ratio of `losses` is not used.
+    bool step(Lanes& lanes, Index end, const Pitch& pitch, Tuning losses, bool exactly, bool driven, const Chunks& in,
               Chunks& out, std::vector<LaneRange>& rest) noexcept;
 
 private:

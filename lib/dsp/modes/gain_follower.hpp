@@ -15,6 +15,7 @@ public:
 
     /// The positions or the tilt have changed. The gains follow within a few chunks.
     void touch(Side side) noexcept { stale(side) = true; }
+    bool touched(Side side) const noexcept { return stale_[side == Side::input ? 0 : 1]; }
     /// Puts the inputs at the latest positions at once.
     void finish_inputs(Lanes& lanes, const PreparedModel& model) noexcept;
 

@@ -60,7 +60,8 @@ void GridStepper::tune(const Lanes& lanes, Index end, Tuning tuning) noexcept {
     int weights = 0;
     for (Index lane = 0; lane < std::min(end, lanes.modes); lane += kernel_->width) {
         const Index last = std::min(lane + kernel_->width, lanes.modes) - 1;
-        if (*std::max_element(&lanes.decay[lane], &lanes.decay[last + 1]) * tuning.damping > most_grid_decay)
+        if (*std::max_element(&lanes.decay[lane], &lanes.decay[last + 1]) * tuning.damping + tuning.damper >
+            most_grid_decay)
             continue;
         const int first_row = row_at(lane, -grid::reach);
         groups_.push_back({static_cast<int>(lane), first_row, row_at(last, grid::reach) - first_row, weights});
@@ -150,7 +151,7 @@ void GridStepper::play(Lanes& lanes, Index groups, const float* basis, bool driv
     }
 }
 
-bool GridStepper::step(Lanes& lanes, Index end, const Pitch& pitch, double damping, bool exactly, bool driven,
+bool GridStepper::step(Lanes& lanes, Index end, const Pitch& pitch, Tuning losses, bool exactly, bool driven,
                        const Chunks& in, Chunks& out, std::vector<LaneRange>& rest) noexcept {
     steady_chunks_ = pitch.steady ? steady_chunks_ + 1 : 0;
     const double lowest = pitch.steady ? pitch.ratios(0) : pitch.ratios.minCoeff();
@@ -158,9 +159,9 @@ bool GridStepper::step(Lanes& lanes, Index end, const Pitch& pitch, double dampi
     if (highest > lowest * 1.01)
         return false;
     const bool settled = pitch.steady && (exactly || steady_chunks_ > settled_chunks);
-    if (damping != tuning_.damping || highest > tuning_.ratio * tape_range || lowest * tape_range < tuning_.ratio ||
-        (settled && (lowest != tuning_.ratio || end != end_)))
-        tune(lanes, end, {lowest, damping});
+    if (losses.damping != tuning_.damping || losses.damper != tuning_.damper || highest > tuning_.ratio * tape_range ||
+        lowest * tape_range < tuning_.ratio || (settled && (lowest != tuning_.ratio || end != end_)))
+        tune(lanes, end, {lowest, losses.damping, losses.damper});
     const bool on_tape = !pitch.steady || lowest != tuning_.ratio;
     if (std::exchange(on_tape_, on_tape) != on_tape)
         signals_.forget_responses();

@@ -69,8 +69,17 @@ void ModeBank::clear() noexcept {
     lanes_.live = lanes_.audible;
 }
 
+void ModeBank::absorb(ModeBank& other) noexcept {
+    const Index live = std::min(other.lanes_.live, lanes_.modes);
+    for (Index lane = 0; lane < live; ++lane)
+        lanes_.state.set(lane, lanes_.state.get(lane) + other.lanes_.state.get(lane));
+    lanes_.live = std::max(lanes_.live, live);
+    input_peak_ = std::max(input_peak_, other.input_peak_);
+    other.clear();
+}
+
 void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
-                       const Ramp& damping, Index ramp_samples) noexcept {
+                       const Ramp& damping, Index ramp_samples, const Ramp& damper) noexcept {
     const bool driven = input_peak > 0;
     if (!driven && !ringing()) {
         settle();
@@ -80,8 +89,8 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
     input_peak_ = std::max(input_peak_, input_peak);
     const double ratio = pitch.steady ? pitch.ratios(0) : pitch.ratios.head(samples).maxCoeff();
     gains_.follow(lanes_, *playing_, ratio, samples, ramp_samples, settled_);
-    stepper_.step(lanes_, glide_, {samples, pitch, damping, driven, exact_ || playing_->needs_double(), settled_}, in,
-                  out);
+    stepper_.step(lanes_, glide_,
+                  {samples, pitch, damping, damper, driven, exact_ || playing_->needs_double(), settled_}, in, out);
     glide_.retire(lanes_, samples);
     settled_ = false;
     if ((unchecked_samples_ += samples) >= check_samples) {

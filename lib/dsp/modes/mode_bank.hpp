@@ -30,9 +30,17 @@ public:
     void clear() noexcept;
     void set_exact(bool exact) noexcept { exact_ = exact; }
 
-    /// `input_peak` is that of `in`; 0 says that it is silent.
+    /// `input_peak` is that of `in`; 0 says that it is silent. `damping` multiplies the decay rates, and `damper` is
+    /// added, in nepers a sample.
     void process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
-                 const Ramp& damping, Index ramp_samples) noexcept;
+                 const Ramp& damping, Index ramp_samples, const Ramp& damper = Ramp()) noexcept;
+
+    /// Adds what rings in another bank with the same model, and leaves that silent.
+    void absorb(ModeBank& other) noexcept;
+    /// Whether poles or output gains are on their way.
+    bool changing() const noexcept {
+        return glide_.moving() || gains_.touched(Side::output) || lanes_.out.fade_samples_left() > 0;
+    }
 
     /// Whether no mode's state is above that of a strike of this height.
     bool quieter_than(double height) const noexcept { return lanes_.quieter_than(height); }

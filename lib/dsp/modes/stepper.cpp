@@ -24,11 +24,12 @@ void Stepper::reserve(const Lanes& lanes) {
 }
 
 void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept {
-    const bool moving = !request.pitch.steady || request.damping.moving() || glide.moving();
+    const bool moving = !request.pitch.steady || request.damping.moving() || request.damper.moving() || glide.moving();
     for (Index start = 0; start < request.samples;) {
         const Index length = moving ? std::min(tuning_samples, request.samples - start) : request.samples;
         glide.move_poles(lanes, length);
-        const Tuning tuning{request.pitch.mean(start, length), request.damping.value(start + length / 2)};
+        const Tuning tuning{request.pitch.mean(start, length), request.damping.value(start + length / 2),
+                            request.damper.value(start + length / 2)};
         // One range is tuned once; the gaps that the grid leaves may differ from chunk to chunk.
         const LaneRange span{ranges_.front().begin, ranges_.back().end};
         if (tuning != poles_tuning_ || span.begin < poles_range_.begin || span.end > poles_range_.end) {
@@ -47,7 +48,7 @@ void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const 
 }
 
 void Stepper::step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept {
-    const auto& [samples, pitch, damping, driven, exact, settled] = request;
+    const auto& [samples, pitch, damping, damper, driven, exact, settled] = request;
     if (driven && !lanes.in.plain())
         lanes.in.split(in, columns_in_, samples);
     const Chunks& columns_in = lanes.in.plain() ? in : columns_in_;
@@ -55,12 +56,13 @@ void Stepper::step(Lanes& lanes, Glide& glide, const Request& request, const Chu
 
     const Index end = round_up(lanes.live, std::max<Index>(kernel_->width, 8));
     const bool by_chunk = samples == chunk_samples && steps_by_chunk(lanes) && !exact && !damping.moving() &&
-                          !glide.moving() && lanes.used == lanes.modes;
+                          !damper.moving() && !glide.moving() && lanes.used == lanes.modes;
+    const Tuning tuning{pitch.ratios(0), damping.value(), damper.value()};
     ranges_.clear();
     if (by_chunk && uses_table(lanes) && pitch.steady && end > 0) {
-        table_.step(lanes, end, {pitch.ratios(0), damping.value()}, driven, columns_in, columns_out);
+        table_.step(lanes, end, tuning, driven, columns_in, columns_out);
     } else if (!by_chunk || uses_table(lanes) ||
-               !grid_.step(lanes, end, pitch, damping.value(), settled, driven, columns_in, columns_out, ranges_)) {
+               !grid_.step(lanes, end, pitch, tuning, settled, driven, columns_in, columns_out, ranges_)) {
         columns_out.topLeftCorner(samples, lanes.out.columns()).setZero();
         ranges_.push_back({0, end});
     }

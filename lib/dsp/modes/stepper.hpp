@@ -18,6 +18,7 @@ public:
         Index samples;
         const Pitch& pitch;
         const Ramp& damping;
+        const Ramp& damper;
         bool driven;  ///< Or else the input is silent
         bool exact;   ///< Only the recursion will do
         bool settled; ///< Nothing has been played since the controls came to rest

@@ -22,6 +22,21 @@ void ChunkSignals::render(const Kernel& kernel, const float* basis, Index rows, 
     kernel.take(signal.data(), &out(0, output), chunk_samples);
 }
 
+Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept {
+    std::array<double, chunk_samples> re{1};
+    std::array<double, chunk_samples> im{};
+    for (Index known = 1; known < chunk_samples; known *= 2, pole = times(pole, pole))
+        for (Index n = 0; n < known; ++n) {
+            re[known + n] = re[n] * pole.real() - im[n] * pole.imag();
+            im[known + n] = re[n] * pole.imag() + im[n] * pole.real();
+        }
+    for (Index n = 0; n < chunk_samples; ++n) {
+        real[n] = static_cast<float>(re[n]);
+        negative_imag[n] = static_cast<float>(-im[n]);
+    }
+    return pole;
+}
+
 void TableStepper::reserve(const Lanes& lanes) {
     const Index rows = std::min(lanes.stride(), most_lanes);
     end_ = 0;
@@ -38,17 +53,8 @@ void TableStepper::tune(const Lanes& lanes, Index end, Tuning tuning) noexcept {
         powers_.assign(lanes.stride(), 2); // reserve() has made room
     kernel_->raise(pole_power(lanes, tuning, 1), {0, end}, powers_.column(0), lanes.stride());
     kernel_->raise(pole_power(lanes, tuning, chunk_samples), {0, end}, powers_.column(1), lanes.stride());
-    for (Index lane = 0; lane < end; ++lane) {
-        std::array<Complex, chunk_samples> powers{1};
-        Complex step = powers_.get(lane);
-        for (Index known = 1; known < chunk_samples; known *= 2, step = times(step, step))
-            for (Index n = 0; n < known; ++n)
-                powers[known + n] = times(powers[n], step);
-        for (Index n = 0; n < chunk_samples; ++n) {
-            basis_[lane * chunk_samples + n] = static_cast<float>(powers[n].real());
-            basis_[(end + lane) * chunk_samples + n] = static_cast<float>(-powers[n].imag());
-        }
-    }
+    for (Index lane = 0; lane < end; ++lane)
+        fill_powers(powers_.get(lane), &basis_[lane * chunk_samples], &basis_[(end + lane) * chunk_samples]);
     signals_.forget_responses();
 }
 

@@ -1,7 +1,5 @@
 #include "mallet.hpp"
 
-#include "../../base/error.hpp"
-
 namespace modal {
 namespace {
 
@@ -12,17 +10,16 @@ double area_until(double part) {
 
 } // namespace
 
-void Mallet::set_hardness(double hardness) {
-    if (!(hardness >= 0 && hardness <= 1))
-        fail("the hardness must be from 0 to 1");
-    width_s_ = 0.01 * std::pow(1 - hardness, 3);
+double pulse_sample(Index n, double width_samples) noexcept {
+    const double width = std::max(1.0, width_samples);
+    return area_until(static_cast<double>(n + 1) / width) - area_until(static_cast<double>(n) / width);
 }
 
-void Mallet::strike(double area, Index input, Index delay_samples, double rate_hz) noexcept {
+void Mallet::strike(double area, Index input, Index delay_samples, double width_samples) noexcept {
     if (count_ == count(pulses_))
         pulses_.back().area += area;
     else
-        pulses_[count_++] = {area, std::max(1.0, width_s_ * rate_hz), input, -delay_samples};
+        pulses_[count_++] = {area, std::max(1.0, width_samples), input, -delay_samples};
 }
 
 void Mallet::play(Chunks& inputs, Index samples) noexcept {
@@ -30,7 +27,7 @@ void Mallet::play(Chunks& inputs, Index samples) noexcept {
         Pulse& pulse = pulses_[k];
         const auto part = [&](Index n) { return static_cast<double>(pulse.age_samples + n) / pulse.width_samples; };
         for (Index n = std::max<Index>(0, -pulse.age_samples); n < samples && part(n) < 1; ++n)
-            inputs(n, pulse.input) += pulse.area * (area_until(part(n + 1)) - area_until(part(n)));
+            inputs(n, pulse.input) += pulse.area * pulse_sample(pulse.age_samples + n, pulse.width_samples);
         pulse.age_samples += samples;
         if (part(0) >= 1)
             pulse = pulses_[--count_];

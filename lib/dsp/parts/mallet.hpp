@@ -6,13 +6,14 @@
 
 namespace modal {
 
+/// Sample `n` of a pulse with an area of 1.
+double pulse_sample(Index n, double width_samples) noexcept;
+
 /// Strikes that wait for their sample, and their pulses. Nothing here allocates.
 class Mallet {
 public:
-    /// 1 is one sample. Below that the pulse is a raised cosine of the same area, 10 ms x (1 - hardness)^3 wide.
-    void set_hardness(double hardness);
-
-    void strike(double area, Index input, Index delay_samples, double rate_hz) noexcept;
+    /// The pulse is a raised cosine, or one sample if it is no wider.
+    void strike(double area, Index input, Index delay_samples, double width_samples) noexcept;
     /// Adds the next `samples` of the pulses to the inputs.
     void play(Chunks& inputs, Index samples) noexcept;
 
@@ -28,7 +29,6 @@ private:
     };
     std::array<Pulse, 128> pulses_{};
     Index count_ = 0;
-    double width_s_ = 0;
 };
 
 } // namespace modal

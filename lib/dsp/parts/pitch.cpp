@@ -52,6 +52,16 @@ const Pitch& PitchFollower::follow(const Chunk& semitones, Index samples, Index 
     return pitch_;
 }
 
+double PitchFollower::goal(double semitones) const noexcept {
+    return std::clamp((std::isfinite(semitones) ? semitones : last_) + offset_.target(), -widest_semitones,
+                      widest_semitones);
+}
+
+bool PitchFollower::glides_to(double semitones) const noexcept {
+    return offset_.moving() || lag_.moving() ||
+           (held_samples_ >= hold_samples && semitones != last_ && std::isfinite(semitones));
+}
+
 void PitchFollower::settle() noexcept {
     offset_.finish();
     lag_.finish();

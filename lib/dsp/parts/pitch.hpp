@@ -15,6 +15,21 @@ struct Pitch {
     }
 };
 
+/// One chunk of a control signal in semitones.
+struct Transposition {
+    double first = 0;
+    const Chunk* all = nullptr; ///< Null if it holds its first value
+};
+
+/// From a host's signal, which may be null. Mostly it is steady, and then is not copied to `room`.
+template <class Sample>
+Transposition read_transposition(const Sample* signal, Index samples, Chunk& room) noexcept {
+    if (signal == nullptr || std::memcmp(signal, signal + 1, (samples - 1) * sizeof(Sample)) == 0)
+        return {signal != nullptr ? static_cast<double>(*signal) : 0};
+    std::copy_n(signal, samples, room.data());
+    return {room(0), &room};
+}
+
 /// Turns a control signal in semitones into a Pitch. A moving signal is followed exactly. A jump from a held value,
 /// which is how a number arrives at a signal inlet, becomes a glide. Nothing here allocates.
 class PitchFollower {
@@ -22,13 +37,25 @@ public:
     explicit PitchFollower(const Kernel& kernel) noexcept : kernel_(&kernel) {}
 
     /// A further transposition, added to the signal.
-    void set_offset(double semitones, Index ramp_samples) noexcept { offset_.go_to(semitones, ramp_samples); }
+    void set_offset(double semitones, Index ramp_samples) noexcept {
+        if (semitones != offset_.target())
+            offset_.go_to(semitones, ramp_samples);
+    }
 
     /// Where the signal is not a number, the last value holds.
     const Pitch& follow(const Chunk& semitones, Index samples, Index ramp_samples) noexcept;
 
     /// The same for a signal that holds one value.
     const Pitch& follow(double semitones, Index samples, Index ramp_samples) noexcept;
+
+    const Pitch& follow(Transposition signal, Index samples, Index ramp_samples) noexcept {
+        return signal.all != nullptr ? follow(*signal.all, samples, ramp_samples)
+                                     : follow(signal.first, samples, ramp_samples);
+    }
+
+    /// Where the pitch is going if the signal has this value next, in semitones; and whether it has to glide there.
+    double goal(double semitones) const noexcept;
+    bool glides_to(double semitones) const noexcept;
 
     /// Ends all glides, and takes the signal's next value as it comes.
     void settle() noexcept;

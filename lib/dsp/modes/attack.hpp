@@ -1,0 +1,54 @@
+#pragma once
+
+#include "../../model/ports.hpp"
+#include "../parts/pitch.hpp"
+
+#include <array>
+
+namespace modal {
+
+/// An attack as mallets of many widths would have made it.
+class PreparedAttack {
+public:
+    explicit PreparedAttack(const Attack& attack);
+
+    /// For a pulse of this many of its own samples.
+    const Eigen::MatrixXf& softened(double width_samples) const noexcept;
+    double rate_hz() const noexcept { return rate_hz_; }
+
+private:
+    double rate_hz_;
+    std::vector<std::pair<double, Eigen::MatrixXf>> versions_; ///< By rising width
+};
+
+using PreparedAttacks = std::vector<PreparedAttack>;
+
+/// Plays the attacks of strikes, at any speed. Only the constructor and keep() allocate or free.
+class AttackPlayer {
+public:
+    AttackPlayer();
+
+    /// Later strikes play these, which may be null. Those that sound go on.
+    void keep(std::shared_ptr<const PreparedAttacks> attacks);
+    void strike(double amplitude, Index delay_samples, double width_samples, double ratio, double rate_hz) noexcept;
+    /// Adds to `out`. `damper` is in nepers a sample.
+    void play(Chunks& out, Index samples, const Pitch& pitch, double damper) noexcept;
+
+    bool busy() const noexcept { return count_ > 0; }
+    void clear() noexcept { count_ = 0; }
+
+private:
+    struct Playing {
+        const Eigen::MatrixXf* samples;
+        const PreparedAttacks* owner;
+        double gain;
+        double speed; ///< At a ratio of 1
+        double place;
+        Index wait_samples;
+    };
+    std::vector<std::shared_ptr<const PreparedAttacks>> kept_{nullptr}; ///< The newest last
+    std::array<Playing, 16> playing_{};
+    Index count_ = 0;
+};
+
+} // namespace modal

@@ -1,0 +1,67 @@
+#pragma once
+
+#include "../parts/controls.hpp"
+#include "voicing.hpp"
+
+namespace modal {
+
+/// Finds a model's highest peak and its gain for white noise, over all pairs of ports. It walks from 0 Hz to Nyquist in
+/// steps that shrink near a pole, a bounded stretch at each call. Only reserve() allocates.
+class LevelMeter {
+public:
+    void reserve(Index modes);
+
+    /// What is measured has changed. A walk that has started is finished first, unless it is `another_model`.
+    void touch(bool another_model = false) noexcept;
+    /// Evaluates about `work` modes at one frequency each, if there is anything to do.
+    void work(const Voicing& voicing, Index work) noexcept;
+
+    /// What the input is to be multiplied by. While the answer is for other decays, it errs on the quiet side; with no
+    /// answer, it is 0.
+    double input_gain(Level level, const Voicing& voicing) const noexcept;
+    bool knows_this_model() const noexcept { return known_.current; }
+
+private:
+    /// In a larger model, only so many modes around a frequency count.
+    static constexpr Index most_neighbours = 256;
+
+    struct Answer {
+        double peak_power = 0;
+        double noise_power = 0;
+        Pole sharpest; ///< The mode with the highest peak of its own
+        double sharpest_decay = 1;
+        bool current = false; ///< It is for this model
+    };
+    struct Point {
+        double angle = 0;
+        double power = 0;
+    };
+
+    void start_pair() noexcept;
+    void add_section(Index mode) noexcept;
+    double power_at(double angle) const noexcept;
+    Complex branch_at(double angle, Complex modes) const noexcept;
+    double step_at(double angle) noexcept;
+    void climb(std::array<Point, 3> around) noexcept;
+    void walk() noexcept;
+
+    Eigen::Array<double, Eigen::Dynamic, 7> sections_;
+    bool stale_ = true;
+    bool walking_ = false;
+    Index rest_calls_ = 0;
+    Voicing voicing_{};
+    Index output_ = 0;
+    Index input_ = 0;
+    Index modes_ = 0;
+    Index filled_ = 0;
+    Index nearest_ = 0;
+    Index first_ = 0; ///< Of the neighbours
+    Index neighbours_ = 0;
+    std::array<Point, 3> points_{}; ///< The latest last
+    double energy_ = 0;
+    double own_peak_ = 0;
+    Answer found_;
+    Answer known_;
+};
+
+} // namespace modal

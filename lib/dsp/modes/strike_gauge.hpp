@@ -1,0 +1,41 @@
+#pragma once
+
+#include "voicing.hpp"
+
+namespace modal {
+
+/// Foresees the peak of a strike, by playing it far faster than it sounds: its start sample by sample, and then
+/// stretches that lie further and further apart, until nothing can be higher. Coupled blocks are left out, and of a
+/// large model it plays only a sample of the modes. Only the constructor allocates. Voices of one model may share one.
+class StrikeGauge {
+public:
+    explicit StrikeGauge(const Kernel& kernel);
+
+    /// What gives a strike with this pulse the peak that one sample has on the unchanged model.
+    double evening_gain(const Voicing& voicing, Index input, double width_samples) noexcept;
+    /// The model or a position has changed.
+    void forget() noexcept { input_ = -1; }
+
+private:
+    static constexpr Index most_lanes = 1024;
+    static constexpr Index most_late_lanes = 256;
+
+    double peak(const Voicing& voicing, Index input, double width_samples) noexcept;
+    void tune(const Voicing& voicing, Index output, Index input) noexcept;
+    double early_peak(const Voicing& voicing, Index output, Index input, double width_samples) noexcept;
+    double late_peak(double peak, Index chunks) noexcept;
+
+    const Kernel* kernel_;
+    Index lanes_ = 0;
+    // Left unset, so that a gauge that is never used takes no pages.
+    Eigen::Matrix<double, most_lanes, Eigen::Dynamic> values_;
+    Eigen::VectorXf basis_;
+    Vector scratch_;
+
+    Index input_ = -1;
+    double own_peak_ = 0;
+    std::array<double, 5> last_{}; ///< What `last_gain_` was found for
+    double last_gain_ = 1;
+};
+
+} // namespace modal

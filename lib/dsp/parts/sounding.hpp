@@ -1,0 +1,60 @@
+#pragma once
+
+#include "controls.hpp"
+#include "mallet.hpp"
+#include "pitch.hpp"
+
+namespace modal {
+
+/// What the things that ring inside a player have in common: controls that glide while there is sound.
+class Sounding {
+public:
+    /// False when it costs next to nothing.
+    bool awake() const noexcept { return awake_; }
+    /// Whether a strike has yet to sound in full.
+    bool struck() const noexcept { return mallet_.busy(); }
+
+protected:
+    explicit Sounding(const Kernel& kernel) noexcept : kernel_(&kernel), pitch_(kernel) {}
+
+    /// Nothing needs to glide in silence.
+    Index ramp_samples() const noexcept { return awake_ ? static_cast<Index>(controls_.ramp_s * rate_hz_) : 0; }
+
+    void glide(Ramp& ramp, double target) const noexcept {
+        if (target != ramp.target())
+            ramp.go_to(target, ramp_samples());
+    }
+    static void scale(double* signal, Index samples, const Ramp& gain) noexcept {
+        for (Index n = 0; n < samples && (gain.moving() || gain.target() != 1); ++n)
+            signal[n] *= gain.value(n);
+    }
+
+    /// Notes the pitch that decay times and levels are set for, and says whether it has changed. Vibrato does not
+    /// count.
+    bool note_pitch(double semitones, bool steady) noexcept {
+        if (semitones == noted_semitones_ || (!steady && std::abs(semitones - noted_semitones_) < 1))
+            return false;
+        noted_semitones_ = semitones;
+        return true;
+    }
+    /// How much faster time goes at this pitch.
+    double tracking(double semitones) const noexcept {
+        return controls_.track == 0 ? 1 : std::exp2(controls_.track * semitones / 12);
+    }
+    /// No pulse is wider than a tenth of a second.
+    double mallet_samples(const Strike& strike, double semitones) const noexcept {
+        return std::min(0.1, strike.mallet_s / tracking(semitones)) * rate_hz_;
+    }
+
+    const Kernel* kernel_;
+    Controls controls_;
+    double rate_hz_ = 48000;
+    bool awake_ = false;
+    double noted_semitones_ = 0;
+    PitchFollower pitch_;
+    Ramp gain_{1};
+    Ramp input_gain_{1};
+    Mallet mallet_;
+};
+
+} // namespace modal

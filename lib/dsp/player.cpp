@@ -1,0 +1,72 @@
+#include "player.hpp"
+
+#include "../model/typed.hpp"
+
+namespace modal {
+
+double mallet_width_s(double hardness) {
+    if (!(hardness >= 0 && hardness <= 1))
+        fail("the hardness must be from 0 to 1");
+    return 0.01 * std::pow(1 - hardness, 3);
+}
+
+void Player::set_gain(double gain) {
+    if (!(std::abs(gain) <= 1e30))
+        fail("the gain must be a finite number");
+    change(controls_.gain, gain);
+}
+
+void Player::set_ramp_s(double ramp_s) {
+    if (!(ramp_s >= 0 && ramp_s <= 3600))
+        fail("the ramp must be from 0 to one hour");
+    change(controls_.ramp_s, ramp_s);
+}
+
+void Player::set_hardness(double hardness) {
+    change(controls_.mallet_s, mallet_width_s(hardness));
+}
+
+void Player::set_fundamental_hz(double freq_hz) {
+    if (!(freq_hz >= 0 && freq_hz < infinity))
+        fail("the frequency must be finite and above 0, or 0 for the model's own");
+    change(controls_.fundamental_hz, freq_hz);
+}
+
+void Player::set_transposition(double semitones) {
+    if (!(std::abs(semitones) <= 240))
+        fail("the transposition must be from -240 to 240 semitones");
+    change(controls_.semitones, semitones);
+}
+
+void Player::set_decay_factor(double factor) {
+    if (!(factor >= 1e-30))
+        fail("the decay factor multiplies every T60, and must be above 0");
+    change(controls_.decay_factor, std::min(factor, 1e30));
+}
+
+void Player::set_damper_t60_s(double t60_s) {
+    change(controls_.damper_per_s, std::min(decay_from_t60(t60_s), 1e9));
+}
+
+void Player::set_track(double amount) {
+    if (!(amount >= 0 && amount <= 1))
+        fail("the tracking must be from 0 to 1");
+    change(controls_.track, amount);
+}
+
+void Player::set_limit(double peak) {
+    if (!(peak == 0 || (peak >= 1e-20 && peak <= 1e20)))
+        fail("the limit must be a peak above 0, or 0 for none");
+    change(controls_.limit, peak);
+}
+
+void Player::queue_strike(double amplitude, Index input, Index delay_samples) noexcept {
+    if (!(std::abs(amplitude) < 1e30))
+        return;
+    if (strike_count_ == count(strikes_))
+        strikes_.back().amplitude += amplitude;
+    else
+        strikes_[strike_count_++] = {amplitude, input, delay_samples, controls_.mallet_s};
+}
+
+} // namespace modal
