@@ -27,6 +27,7 @@ struct FitOptions {
     FitMethod method = FitMethod::automatic;
     std::optional<double> start_s;  ///< Or else the onset
     std::optional<double> length_s; ///< Or else until the sound meets the noise floor
+    double attack_s = 0;            ///< The model keeps this much of the remainder, and 10 ms more that fade out
 };
 
 void validate(const FitOptions& options);

@@ -1,11 +1,13 @@
 #include "model_file.hpp"
 
 #include "../design/real_forms.hpp"
+#include "../dsp/render.hpp"
 #include "../model/sampling.hpp"
 #include "file.hpp"
 #include "formats/mat_file.hpp"
 #include "formats/modes.hpp"
 #include "formats/uff.hpp"
+#include "sound_file.hpp"
 #include "text.hpp"
 
 #include <algorithm>
@@ -32,6 +34,7 @@ std::string left_out(const Model& model, Capacity capacity) {
         "the FIR branch");
     add(!capacity.blocks && !model.blocks.empty(), "the coupled blocks");
     add(has_shapes(model), "the mode shapes");
+    add(!model.attacks.empty(), "the attack");
     add(model.fundamental_hz > 0, "the named fundamental");
     return text;
 }
@@ -44,6 +47,16 @@ void write_state_space(const std::string& path, const Model& model, double rate_
         {{"A", system.a}, {"B", system.b}, {"C", system.c}, {"D", system.d}, {"Ts", Matrix::Constant(1, 1, step_s)}});
 }
 
+std::string write_impulse(const std::string& path, const Model& model, double rate_hz) {
+    const double length_s = ringing_time_s(model);
+    const double most_s =
+        std::min(30.0, static_cast<double>(limits::sound_samples) / static_cast<double>(2 * model.outputs()) / rate_hz);
+    const auto samples = static_cast<Index>(std::min(length_s, most_s) * rate_hz) + 64;
+    write_file(path, wav_bytes({render_impulse(share(model), rate_hz, samples), rate_hz}));
+    const std::string lost = model.inputs() > 1 ? "all inputs but the first" : "";
+    return length_s > most_s ? words(lost, lost.empty() ? "" : ", ", "what rings after ", most_s, " s") : lost;
+}
+
 } // namespace
 
 Model parse_model(std::string_view bytes, const std::vector<std::string>& columns, Notes* notes) {
@@ -51,7 +64,7 @@ Model parse_model(std::string_view bytes, const std::vector<std::string>& column
     if (is_mat_file(bytes))
         fail("a MAT-file holds matrices, not modes; read it with [ss2modal] or [pfe]");
     if (is_sound_file(bytes))
-        fail("it is a sound, not a model; load it into an array and use [modalfit]");
+        fail("it is a sound, not a model; read it with [modalfit]");
     if (starts_with(bytes, "SDIF") && bytes.find_first_of(std::string_view("\0\xFF", 2)) == 4) {
         model = parse_sdif(bytes, notes);
     } else if (is_uff(bytes)) {
@@ -76,6 +89,8 @@ std::string write_model(const std::string& path, const Model& model, double rate
             write_file(path, native_text(model));
             return "";
         }
+        if (ending == ".wav")
+            return write_impulse(path, model, rate_hz);
         const Model plain = with_loops_as_modes(model);
         if (ending == ".csv") {
             write_file(path, mode_table_text(plain, rate_hz));
@@ -90,7 +105,7 @@ std::string write_model(const std::string& path, const Model& model, double rate
             return left_out(plain, {});
         }
         if (ending != ".mat")
-            fail("the ending must be .json, .csv, .dsp, .scd or .mat");
+            fail("the ending must be .json, .csv, .dsp, .scd, .mat or .wav");
         write_state_space(path, plain, rate_hz);
         const std::string lost = left_out(plain, {true, true, true});
         const double own_hz = own_rate_hz(plain, rate_hz);

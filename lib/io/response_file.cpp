@@ -3,6 +3,7 @@
 #include "file.hpp"
 #include "formats/responses.hpp"
 #include "formats/uff.hpp"
+#include "sound_file.hpp"
 
 namespace modal {
 namespace {
@@ -17,8 +18,11 @@ MeasuredResponse response_in(Measurement measurement) {
 
 Measurement parse_measurement(std::string_view bytes, const std::vector<std::string>& columns,
                               const std::string& ending) {
-    if (is_sound_file(bytes))
-        fail("it is a sound, not a table; load it into an array with [soundfiler], and send 'fit ARRAY'");
+    if (is_sound_file(bytes)) {
+        Notes notes;
+        Recording sound = parse_sound(bytes, &notes);
+        return {{}, std::move(sound.samples), sound.rate_hz, notes};
+    }
     if (is_uff(bytes))
         return parse_uff_function(bytes, columns);
     const std::string text = decode_text(bytes);

@@ -161,6 +161,23 @@ BOOST_AUTO_TEST_CASE(sounds_without_modes_get_a_reason) {
     CHECK_ERROR(fit_recording(Vector::Zero(100), 1000, at_most(2049)), "2048");
 }
 
+BOOST_AUTO_TEST_CASE(the_fundamental_is_the_pitch_that_is_heard) {
+    const auto pitch_of = [](const std::vector<std::pair<double, double>>& partials) {
+        std::vector<TypedMode> modes;
+        modes.reserve(partials.size());
+        for (const auto& [ratio, gain] : partials)
+            modes.push_back({200 * ratio, gain, 4});
+        return fundamental_hz(fit_recording(closed_form(modes, 12000, 6000), 12000, at_most(12)).model);
+    };
+    BOOST_TEST(cents(pitch_of({{0.5, 0.1}, {1, 1}, {2.7, 0.5}}), 200) < 5);                           // A faint hum
+    BOOST_TEST(cents(pitch_of({{2, 1}, {3, 0.8}, {4, 0.5}, {5, 0.6}, {6, 0.2}, {7, 0.3}}), 200) < 5); // A low string
+    BOOST_TEST(cents(pitch_of({{0.5, 0.7}, {1, 0.6}, {1.2, 0.9}, {1.5, 0.2}, {2, 1}, {3, 0.5}}), 200) <
+               5); // A church bell
+    BOOST_TEST(
+        cents(pitch_of({{1, 1}, {2.756, 0.8}, {5.404, 0.6}, {8.933, 0.5}, {13.34, 0.4}, {18.64, 0.4}, {24.8, 0.3}}),
+              200) < 5); // A bar
+}
+
 BOOST_AUTO_TEST_CASE(a_response_gives_back_its_resonances) {
     const auto truth = [](double freq_hz) {
         const Complex s(0, two_pi * freq_hz);

@@ -5,6 +5,7 @@
 #include "io/formats/modes.hpp"
 #include "io/formats/responses.hpp"
 #include "io/formats/uff.hpp"
+#include "io/sound_file.hpp"
 
 #include <cstdint>
 #include <cstdlib>
@@ -38,6 +39,7 @@ Parser chosen_parser() {
         {"resonators", [](std::string_view bytes) { use(parse_resonators_json(bytes)); }},
         {"touchstone", [](std::string_view bytes) { parse_touchstone(bytes, {}); }},
         {"ltspice", [](std::string_view bytes) { parse_ltspice(bytes, {}); }},
+        {"sound", [](std::string_view bytes) { parse_sound(bytes); }},
         {"rew", [](std::string_view bytes) { parse_rew_impulse(bytes); }},
         {"uff",
          [](std::string_view bytes) {

@@ -3,6 +3,7 @@
 #include "estimators.hpp"
 #include "extent.hpp"
 #include "models.hpp"
+#include "pitch.hpp"
 #include "search.hpp"
 
 #include <algorithm>
@@ -62,6 +63,16 @@ Index trace_back(const Matrix& sound, Index start, double tolerance, Index most,
     return start;
 }
 
+Attack attack_of(const Matrix& remainder, double rate_hz, double length_s) {
+    const auto fade = static_cast<Index>(std::ceil(0.01 * rate_hz));
+    Matrix samples = remainder.topRows(
+        std::min({remainder.rows(), static_cast<Index>(std::ceil(length_s * rate_hz)) + fade, limits::attack_samples}));
+    for (Index n = 0; n < std::min(fade, samples.rows()); ++n)
+        samples.row(samples.rows() - 1 - n) *=
+            std::pow(std::sin(pi / 2 * static_cast<double>(n) / static_cast<double>(fade)), 2);
+    return {rate_hz, 1, std::make_shared<const Matrix>(std::move(samples))};
+}
+
 } // namespace
 
 void validate(const FitOptions& options) {
@@ -73,6 +84,8 @@ void validate(const FitOptions& options) {
         fail("the start must not be negative");
     if (options.length_s && !(*options.length_s > 0 && *options.length_s <= limits::fit_s))
         fail("the length must be above 0 and within the limit of ", limits::fit_s, " s");
+    if (!(options.attack_s >= 0 && options.attack_s <= 1))
+        fail("the attack must be from 0 to the limit of 1000 ms");
     if (options.poles_of && pole_count(*options.poles_of) > limits::fit_modes)
         fail("the model has ", pole_count(*options.poles_of), " modes; the limit for a fit is ", limits::fit_modes);
     if (options.poles_of && !options.poles_of->blocks.empty())
@@ -132,12 +145,15 @@ Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& opt
             start = trace_back(sound / peak, start, tolerance, to_samples(0.005), solution);
         }
         fit.model = to_instrument(solution, rate_hz, peak);
+        fit.model.fundamental_hz = heard_pitch_hz(fit.model).value_or(fit.model.fundamental_hz);
     }
     const Sound fitted(recording.middleRows(start, end - start) / peak, 0);
     const Matrix remainder = fitted.remainder(solution);
     fit.residual_db = to_db(std::sqrt(remainder.squaredNorm() / fitted.energy()));
     fit.remainder = peak * remainder;
     fit.onset_s = static_cast<double>(start) / rate_hz;
+    if (options.attack_s > 0)
+        fit.model.attacks = {attack_of(fit.remainder, rate_hz, options.attack_s)};
     return fit;
 }
 
