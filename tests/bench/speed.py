@@ -7,6 +7,7 @@ import sys
 import numpy as np
 
 from measure import RATE, Patch, block_times_ms, in_turns, pd_seconds, peak_kb, table
+from harness import atoms
 from peers import Biquads, Faust, Klank
 from truth import closed_form, convolve, error_db, noise, random_modes
 
@@ -115,6 +116,22 @@ def worst_blocks():
     table(["Changed every 50 ms at 1,024 modes", "Median block, ms", "99.9th percentile, ms"], rows)
 
 
+def one_by_one():
+    rows = []
+    for boxes in (["modal~"], ["modes", "modal~"]):
+        patch = Patch()
+        first, *_, last = 2 * patch.chain(*boxes)
+        timer = patch.obj("realtime")
+        patch.watch(timer, 0)
+        patch.send(timer, "bang")
+        patch.send(first, ", ".join(atoms("mode", k, mode) for k, mode in enumerate(modes_of(1024))))
+        patch.send(last, "bang")
+        patch.send(timer, "bang", inlet=1)
+        patch.run()
+        rows.append([" and ".join(f"`[{box}]`" for box in boxes), patch.said()[0][0]])
+    table(["1,024 messages `mode` to", "In all, ms"], rows)
+
+
 def scaling():
     def build(size):
         def into(patch, source):
@@ -147,6 +164,7 @@ def plot(speeds, path):
 if __name__ == "__main__":
     measured = compare()
     worst_blocks()
+    one_by_one()
     scaling()
     if len(sys.argv) > 1:
         plot(measured, sys.argv[1])

@@ -4,6 +4,8 @@
 #include "design/loops.hpp"
 #include "design/shapes.hpp"
 #include "dsp/delay_loop.hpp"
+#include "dsp/voices.hpp"
+#include "io/model_file.hpp"
 
 namespace {
 
@@ -106,6 +108,9 @@ BOOST_AUTO_TEST_CASE(a_bank_plays_without_the_heap) {
         [&] {
             bank.set_model(share(make_body({Body::string, 100, 50, {}})));
         },
+        [&] { bank.set_even(true); },
+        [&] { bank.set_level(Level::peak); },
+        [&] { bank.set_limit(0.01); },
         [&] { bank.set_tilt(-3); },
         [&] {
             bank.set_model(share(diagonalize(mixed_system(), {Method::impulse, 44100}).model));
@@ -131,6 +136,9 @@ BOOST_AUTO_TEST_CASE(a_loop_plays_without_the_heap) {
         },
         [&] { loop.set_stiffness(1e-3); },
         [&] { loop.set_position(0.2); },
+        [&] { loop.set_even(true); },
+        [&] { loop.set_level(Level::noise); },
+        [&] { loop.set_track(1); },
         [&] { loop.set_model(rows); },
         [&] { loop.set_odd(true); },
         [&] {
@@ -143,6 +151,32 @@ BOOST_AUTO_TEST_CASE(a_loop_plays_without_the_heap) {
                                             freq_hz = 110 * (semitones.array() / 17).exp();
                                             loop.process(in.data(), freq_hz.data(), out.data(), samples);
                                         }) == 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_thousand_notes_with_the_pedal_play_without_the_heap) {
+    Voices voices(8, 2);
+    voices.set_model(share(make_body({Body::membrane, 300, 200, {}})), {});
+    voices.set_model(share(read_model(MODAL_TEST_FILES "/version-2.json")), {60, 62});
+    voices.set_level(Level::noise);
+    voices.set_spread(0.5);
+    Random random(1);
+    const Matrix noise = random.noise(100);
+    Matrix out = Matrix::Zero(100, 2);
+    const std::array to{&out(0, 0), &out(0, 1)};
+    double peak = 0;
+    const long before = heap_calls;
+    for (int note = 0; note < 2000; ++note) {
+        voices.note(std::round(random.uniform(80, 160)) / 2, note % 2 == 0 ? random.uniform(1, 127) : 0, note % 64);
+        voices.set_sustain(note % 100 < 50);
+        voices.bend(note % 300 == 0 ? 1 : 0);
+        if (note % 3 == 0)
+            voices.process(noise.data(), to.data(), 100);
+        peak = std::max(peak, largest(out));
+    }
+    const long calls = heap_calls - before;
+    BOOST_TEST(calls == 0);
+    BOOST_TEST((voices.sounding() > 0 && voices.sounding() <= 8));
+    BOOST_TEST((peak > 0.01 && peak <= 1), peak);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

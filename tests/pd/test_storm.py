@@ -1,6 +1,7 @@
 """Random messages, valid and not, to all objects, while they are made, deleted and wired to one another."""
 import os
 import random
+import re
 import unittest
 
 import numpy as np
@@ -10,13 +11,17 @@ from truth import closed_form, noise, random_modes
 
 MESSAGES = int(os.environ.get("MODAL_STORM_MESSAGES", 100000))
 SEED = int(os.environ.get("MODAL_STORM_SEED", 1))
-PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "print"]
-MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE"]
+PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "print", "even I", "track U", "damp F",
+          "transpose N", "level peak", "level noise", "level raw", "limit U", "freq F", "decay U"]
+MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE", "freqs F F F", "gains N N", "t60s F",
+          "arrays rest drawn sound"]
 CONVERTER = ["bang", "bang", "cancel", "clear", "domain z", "domain s", "rate F", "method zoh", "method bilinear", "method impulse", "read FILE"]
-VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "normalize", "range I F", "prune I", "strongest I", "merge", "morph U",
+VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "fundamental F", "normalize", "range I F", "prune I", "strongest I", "merge", "morph U",
          "beat N U", "dump", "biquads", "response drawn", "impulse drawn"]
 # Each box, its number of signal outlets, and what it understands. Capitals stand for random values.
-BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["freq F", "decay U", "tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
+BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
+    ("modalpoly~ 3 -out 2", 2, PLAYER + MODELS + ["list K I", "list K F", "list K F", "release F", "sustain I", "flush", "hardness U U", "bend N", "bend N K",
+                                                  "zone I F", "zone", "spread U", "tilt N", "pickup U U"]),
     ("delayloop~ F", 1, PLAYER + ["t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
     ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
                                       "M 2 2 U 0 0 I", "K 2 2 F 0 0 F", "damping 2 2 U 0 0 N", "rayleigh U U", "drive I", "listen I I",
@@ -24,11 +29,11 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["freq F", "decay U", "til
     ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms", "read poles FILE", "read k FILE k"]),
     ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
                           "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto",
-                          "gains", "remainder rest"]),
+                          "gains", "remainder rest", "attack I"]),
     ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
     ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
                        "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a"]),
-    ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "embedded N", "embedded"]),
+    ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
 ] + [("modes VERB", 0, ["bang", "RIGHT N", "RIGHT U U"])] * 3
 
 
@@ -47,6 +52,7 @@ class Storm:
         if word in "NUFI" and pick.random() < faults:
             return pick.choice(["0", "-1", "1e+50", "-1e+50", "1e+30", "1e-30", "inf", "nan", "word", "24000", "0.5", "1e+09", ""])
         return {"N": lambda: f"{pick.gauss(0, 3):.4g}", "U": lambda: f"{pick.random():.3f}", "F": lambda: f"{10 ** pick.uniform(1, 4.5):.5g}",
+                "K": lambda: str(pick.randrange(55, 66)),
                 "I": lambda: str(pick.choice([0, 0, 1, 1, 2, 12])), "FILE": lambda: pick.choice(self.files),
                 "SYNC": lambda: pick.choice(["-sync", "-sync", ""]), "VERB": lambda: self.fill(pick.choice(VERBS), 0)}.get(word, lambda: word)()
 
@@ -57,17 +63,22 @@ class Storm:
         """Box 0 is noise, 1 the recorder's bus; after them, each object follows its two receivers."""
         self.boxes = self.random.sample(BOXES, 11)
         lines = ["clear", "obj 0 0 noise~", "obj 0 0 throw~ bus"]
+        texts = [self.fill(text, 0) for text, _, _ in self.boxes]
         for k, (text, signals, _) in enumerate(self.boxes):
             box = 3 * k + 4
-            lines += [f"obj 0 0 r left{k}", f"obj 0 0 r right{k}", f"obj 0 0 {self.fill(text, 0)}", f"connect {box - 2} 0 {box} 0"]
+            lines += [f"obj 0 0 r left{k}", f"obj 0 0 r right{k}", f"obj 0 0 {texts[k]}", f"connect {box - 2} 0 {box} 0"]
+            inlets = 0 if "poly" in text else signals
             if signals or "VERB" in text:
-                lines.append(f"connect {box - 1} 0 {box} {max(1, signals)}")
+                lines.append(f"connect {box - 1} 0 {box} {inlets if signals else 1}")
             lines += [f"connect {box} {outlet} 1 0" for outlet in range(signals)]
             if signals and self.random.random() < 0.5:
-                lines.append(f"connect 0 0 {box} {self.random.randrange(signals + 1)}")
+                lines.append(f"connect 0 0 {box} {self.random.randrange(inlets + 1)}")
         wires = set()
         for _ in range(22):  # Any control outlet to any inlet, its own included
             source, sink = self.random.randrange(11), self.random.randrange(11)
+            # A loop that doubles a model reaches the limit on modes at once, and then spends minutes copying.
+            if re.match("modes (merge|beat)", texts[sink]) and re.match("modes|modal2loop", texts[source]):
+                continue
             inlet = self.random.randrange(2) if "VERB" in self.boxes[sink][0] else 0
             wires.add((3 * source + 4, self.boxes[source][1] or self.random.choice([0, 0, 0, 1]), 3 * sink + 4, inlet))
         return [f"pd-storm {line}" for line in lines + ["connect %d %d %d %d" % wire for wire in sorted(wires)]]
