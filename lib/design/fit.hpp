@@ -1,5 +1,5 @@
 // Modes from recordings and from measured responses. No fitted mode grows or rings for ever, and together they have at
-// most 10 dB more energy than what was measured, so the model can be transposed and damped.
+// most 10 dB more energy than what was measured, so that they do not cancel by much.
 #pragma once
 
 #include "../base/progress.hpp"
@@ -14,6 +14,7 @@ enum class FitMethod {
     peaks,     ///< Peaks of the spectrum, with decays from how their levels fall
     prony,     ///< Roots of a linear predictor
     pencil,    ///< The matrix pencil in subbands of three widths
+    dense,     ///< For rooms, plates and cymbals: as many modes as it takes, on a grid
 };
 
 struct FitOptions {
@@ -28,6 +29,7 @@ struct FitOptions {
     std::optional<double> start_s;  ///< Or else the onset
     std::optional<double> length_s; ///< Or else until the sound meets the noise floor
     double attack_s = 0;            ///< The model keeps this much of the remainder, and 10 ms more that fade out
+    Index most_dense_modes = limits::modes; ///< For `dense`, in place of most_modes
 };
 
 void validate(const FitOptions& options);
@@ -41,12 +43,14 @@ struct Fit {
     /// early. The model has neither.
     bool conjugated = false;
     double delay_s = 0;
+    bool needs_dense = false; ///< Its modes were too few by far
 };
 
 /// Throws if a recording of this length would pass the limit.
 void require_fit_length(Index samples, double rate_hz, const FitOptions& options);
 
-/// `recording` is samples x channels. The result is a typed model, with an output for each channel.
+/// `recording` is samples x channels. The result is a typed model, or from `dense` a discrete one, with an output for
+/// each channel.
 Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& options = {}, Progress progress = {});
 
 inline constexpr Index most_response_points = Index{1} << 20;

@@ -11,12 +11,11 @@ METHODS = ("auto", "pencil", "prony", "peaks")
 
 def recordings():
     results = {(name, method, count): fit_recording(name, count, method) for name in BASELINE for method in METHODS for count in (32, 128)}
-    rows = [[name] + [" / ".join(f"{results[name, method, count][0]:.1f}" for count in (32, 128)) for method in METHODS]
-            + [" / ".join(map(str, BASELINE[name]))] for name in BASELINE]
+    rows = [[name] + [" / ".join(f"{results[name, method, count][0]:.1f}" for count in (32, 128)) for method in METHODS] for name in BASELINE]
     for title, column in (("Most own energy, dB", 1), ("Most CPU, s", 2)):
         rows.append([title] + [" / ".join(f"{max(results[name, method, count][column] for name in BASELINE):.1f}" for count in (32, 128))
-                               for method in METHODS] + [""])
-    table(["Residual in dB at 32 / 128 modes", *(f"`{method}`" for method in METHODS), "Baseline"], rows)
+                               for method in METHODS])
+    table(["Residual in dB at 32 / 128 modes", *(f"`{method}`" for method in METHODS)], rows)
 
 
 def cost():

@@ -1,5 +1,6 @@
 #include "../fit.hpp"
 
+#include "dense.hpp"
 #include "estimators.hpp"
 #include "extent.hpp"
 #include "models.hpp"
@@ -77,7 +78,10 @@ Attack attack_of(const Matrix& remainder, double rate_hz, double length_s) {
 
 void validate(const FitOptions& options) {
     if (options.most_modes < 1 || options.most_modes > limits::fit_modes)
-        fail("the count must be from 1 to the limit of ", limits::fit_modes, " modes");
+        fail("the count must be from 1 to the limit of ", limits::fit_modes,
+             " modes; for more, first send 'method dense'");
+    if (options.most_dense_modes < 1 || options.most_dense_modes > limits::modes)
+        fail("the count must be from 1 to the limit of ", limits::modes, " modes");
     if (!(options.low_hz >= 0 && options.low_hz < options.high_hz))
         fail("the range must go from 0 Hz or more to a higher frequency");
     if (options.start_s && !(*options.start_s >= 0))
@@ -109,9 +113,14 @@ Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& opt
         return static_cast<Index>(std::min(std::round(time_s * rate_hz), static_cast<double>(sound.rows())));
     };
     Index start = options.start_s ? to_samples(*options.start_s) : find_onset(sound, rate_hz);
-    const Index end =
-        options.length_s ? std::min(sound.rows(), start + to_samples(*options.length_s))
-                         : std::min(sound.rows(), std::max(find_end(sound, start, rate_hz), start + 4 * least_samples));
+    const bool dense = options.method == FitMethod::dense && !options.poles_of;
+    if (dense && !options.start_s) // A direct sound rings a little before its peak
+        start = std::max<Index>(0, start - to_samples(0.0007));
+    Index end = options.length_s
+                    ? std::min(sound.rows(), start + to_samples(*options.length_s))
+                    : std::min(sound.rows(), std::max(find_end(sound, start, rate_hz), start + 4 * least_samples));
+    if (dense && !options.length_s) // Each band must be seen to meet its own noise floor
+        end = std::min(sound.rows(), start + 3 * (end - start));
     const Index length = end - start;
     if (length < least_samples)
         fail("only ", length, " samples follow the start; it needs at least ", least_samples);
@@ -121,6 +130,12 @@ Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& opt
     const Band band{two_pi * options.low_hz / rate_hz, two_pi * options.high_hz / rate_hz};
     if (band.low >= pi)
         fail("the range starts above Nyquist, which is ", rate_hz / 2, " Hz");
+
+    if (dense) {
+        Fit fit = fit_dense(part, rate_hz, options, progress);
+        fit.onset_s = static_cast<double>(start) / rate_hz;
+        return fit;
+    }
 
     // A decay much slower than the sound is long cannot be measured, and must not become a ring without end.
     const double longest_t60_s = std::min(90 * static_cast<double>(length) / rate_hz, 100.0);
@@ -152,6 +167,8 @@ Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& opt
     fit.residual_db = to_db(std::sqrt(remainder.squaredNorm() / fitted.energy()));
     fit.remainder = peak * remainder;
     fit.onset_s = static_cast<double>(start) / rate_hz;
+    fit.needs_dense = !options.poles_of && !(band.low > 0 || band.high < pi) && fit.residual_db > -13 &&
+                      8 * fit.model.modes() >= 7 * std::max<Index>(16, options.most_modes);
     if (options.attack_s > 0)
         fit.model.attacks = {attack_of(fit.remainder, rate_hz, options.attack_s)};
     return fit;

@@ -44,6 +44,25 @@ Model poles_in_band(const Model& model, double rate_hz) {
     return part;
 }
 
+/// The modes in each of some hundred narrow bands as one, for a model with one input. Seen from afar, it is the same.
+Model coarse(const Model& model, double rate_hz) {
+    constexpr double bands = 500;
+    const double nyquist_hz = std::min(model.rate_hz, rate_hz) / 2;
+    Model few = select_modes(model, {});
+    few.shapes.clear();
+    const auto size = static_cast<Index>(bands * model.rate_hz / 2 / nyquist_hz) + 2;
+    few.poles.resize(size);
+    few.input_gains = ComplexMatrix::Ones(size, 1);
+    few.output_gains.setZero(few.modes(), model.outputs());
+    for (Index k = 0; k < few.modes(); ++k)
+        few.poles[k] = {(static_cast<double>(k) + 0.5) * nyquist_hz / bands, 8 * nyquist_hz / bands};
+    for (Index k = 0; k < model.modes(); ++k)
+        if (is_in_band(model.poles[k].freq_hz, model.rate_hz))
+            few.output_gains.row(static_cast<Index>(model.poles[k].freq_hz / nyquist_hz * bands)) +=
+                model.input_gains(k) * model.output_gains.row(k);
+    return few;
+}
+
 void resample(const Model& model, Model& sampled) {
     const double stretch = sampled.rate_hz / model.rate_hz;
     const double delay = static_cast<double>(model.delay_samples) * stretch;
@@ -63,6 +82,10 @@ void resample(const Model& model, Model& sampled) {
         premix_block(block, exponentials(step * late).exp);
     }
     sampled.fir.clear();
+    if (model.modes() > 2 * limits::fit_modes && stretch > 0.3 && model.inputs() == 1) {
+        sampled.fir = at_rate(coarse(model, sampled.rate_hz), sampled.rate_hz).fir;
+        return;
+    }
     // Both have the same peaks, so their difference is smooth and a few taps can follow it.
     const Model shared = poles_in_band(sampled, model.rate_hz);
     const auto difference = [&](Complex s) -> ComplexMatrix { return transfer(model, s) - transfer(shared, s); };
