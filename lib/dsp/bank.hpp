@@ -25,6 +25,14 @@ public:
     /// The same without the work that prepare_model() has done, on whatever thread. If that was for another rate, it is
     /// done again.
     void swap_in(PreparedPtr model);
+    /// A model with all that this bank needs for it, so that even a large one is taken within a block.
+    struct Ready {
+        PreparedPtr model;
+        std::shared_ptr<SlicedBank> slices;
+    };
+    /// What it returns may run on any thread, and outlive the bank.
+    std::function<Ready()> preparer(ModelPtr model) const;
+    void take_ready(const Ready& ready);
     const ModelPtr& model() const noexcept { return main_.playing().model; }
 
     void set_tilt(double db_per_octave) { change(controls_.tilt_db_per_octave, require_tilt(db_per_octave)); }
@@ -55,7 +63,7 @@ private:
     void process_as(const Sample* const* in, const Sample* semitones, Sample* const* out, Index samples) noexcept;
     void add_fresh(Index samples, Transposition semitones) noexcept;
     void launch(const Strike& strike, double semitones) noexcept;
-    void load(const PreparedPtr& model, bool glides);
+    void load(const Ready& ready, bool glides);
     void follow_controls() noexcept override;
 
     const Kernel* kernel_;

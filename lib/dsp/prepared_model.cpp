@@ -1,10 +1,43 @@
 #include "prepared_model.hpp"
 
+#include "../base/large.hpp"
 #include "../model/response.hpp"
 #include "../model/sampling.hpp"
 #include "modes/attack.hpp"
 
+#include <numeric>
+
 namespace modal {
+namespace {
+
+PreparedPtr slice_of(const PreparedModel& whole, Index begin, Index end) {
+    std::vector<Index> modes(end - begin);
+    std::iota(modes.begin(), modes.end(), begin);
+    PreparedModel slice{nullptr,
+                        select_modes(whole.sampled, modes),
+                        whole.shapes,
+                        whole.fundamental_hz,
+                        whole.strike_height,
+                        whole.typed,
+                        whole.rigid,
+                        whole.cancellation};
+    slice.sampled.fundamental_hz = whole.fundamental_hz;
+    return std::make_shared<const PreparedModel>(std::move(slice));
+}
+
+void cut_into_slices(PreparedModel& model) {
+    constexpr Index most_whole_modes = 8192;
+    constexpr Index most_slices = 40;
+    const Index modes = model.sampled.modes();
+    if (modes <= most_whole_modes)
+        return;
+    const Index each = round_up(std::max<Index>(1280, 1 + modes / most_slices), widest_vector);
+    for (Index begin = 0; begin < modes; begin += each)
+        model.slices.push_back(slice_of(model, begin, std::min(modes, begin + each)));
+    model.shell = slice_of(model, 0, 0);
+}
+
+} // namespace
 
 PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     if (!model)
@@ -28,6 +61,9 @@ PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     if (!model->attacks.empty())
         prepared.attacks = std::make_shared<const PreparedAttacks>(model->attacks.begin(), model->attacks.end());
     prepared.model = std::move(model);
+    cut_into_slices(prepared);
+    if (is_large(sampled))
+        return share_large(std::make_unique<const PreparedModel>(std::move(prepared)));
     return std::make_shared<const PreparedModel>(std::move(prepared));
 }
 

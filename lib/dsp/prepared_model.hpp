@@ -18,6 +18,9 @@ struct PreparedModel {
     bool rigid = false;                                           ///< See is_rigid()
     double cancellation = 1;                                      ///< The greater of its two measures
     std::shared_ptr<const std::vector<PreparedAttack>> attacks{}; ///< Null if it has none
+    /// A model of very many modes is played in slices of them, and `shell` has all else.
+    std::vector<std::shared_ptr<const PreparedModel>> slices{};
+    std::shared_ptr<const PreparedModel> shell{};
 
     double tilt_db_per_octave(const Ports& ports) const noexcept { return rigid ? 0 : ports.tilt_db_per_octave; }
     /// Modes that cancel would burst out on their way to other places, so they are cross-faded and do not glide. In a

@@ -1,5 +1,7 @@
 #include "model.hpp"
 
+#include "../base/large.hpp"
+
 #include <algorithm>
 #include <numeric>
 
@@ -13,6 +15,8 @@ Matrix& Model::tap(Index n) {
 
 ModelPtr share(Model model) {
     validate(model);
+    if (is_large(model))
+        return share_large(std::make_unique<const Model>(std::move(model)));
     return std::make_shared<const Model>(std::move(model));
 }
 

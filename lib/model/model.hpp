@@ -108,7 +108,12 @@ using ModelPtr = std::shared_ptr<const Model>;
 /// Throws unless the sizes agree and are within the limits, all numbers are finite and no pole grows.
 void validate(const Model& model);
 
-/// A validated snapshot.
+/// Whether work on it may take longer than a block of audio.
+inline bool is_large(const Model& model) noexcept {
+    return model.modes() * (model.inputs() + model.outputs()) > 2 * limits::fit_modes;
+}
+
+/// A validated snapshot. A large one is freed on a thread of its own.
 ModelPtr share(Model model);
 
 void require_rate(double rate_hz);

@@ -40,6 +40,30 @@ ComplexMatrix transfer(const Model& model, Complex s) {
                      (std::exp(step * static_cast<double>(model.delay_samples)) / 2.0);
 }
 
+ComplexVector frequency_responses(const Model& sampled, const Vector& freqs_hz, Index output, Index input) {
+    // A mode and its conjugate are (b0 z + b1) / (z + a1 + a2 / z).
+    Eigen::Array<double, Eigen::Dynamic, 4> sections = Eigen::ArrayXXd::Zero(sampled.modes(), 4);
+    for (Index k = 0; k < sampled.modes(); ++k)
+        if (const Complex pole = sampled.poles[k].z(sampled.rate_hz); sounds(sampled, sampled.poles[k])) {
+            const Complex residue = sampled.residue(k, output, input);
+            sections.row(k) << residue.real(), -times(residue, std::conj(pole)).real(), -2 * pole.real(),
+                std::norm(pole);
+        }
+    const Model rest = select_modes(sampled, {});
+    return freqs_hz.unaryExpr([&](double freq_hz) {
+        const double angle = two_pi * freq_hz / sampled.rate_hz;
+        const Eigen::ArrayXd re = (1 + sections.col(3)) * std::cos(angle) + sections.col(2);
+        const Eigen::ArrayXd im = (1 - sections.col(3)) * std::sin(angle);
+        const Eigen::ArrayXd scale = (re.square() + im.square()).inverse();
+        const auto sum = [&](Index column) {
+            return Complex((sections.col(column) * re * scale).sum(), -(sections.col(column) * im * scale).sum());
+        };
+        return (sum(0) * std::polar(1.0, angle) + sum(1)) *
+                   std::polar(1.0, -angle * static_cast<double>(sampled.delay_samples)) +
+               frequency_response(rest, freq_hz)(output, input);
+    });
+}
+
 Matrix impulse_response(const Model& model, double rate_hz, Index samples, Index input) {
     require_pair(model, 0, input);
     const Model sampled = at_rate(model, rate_hz);
@@ -117,7 +141,7 @@ bool is_rigid(const Model& model, Cancellation measured) {
         const double width = model.timebase == Timebase::discrete ? 1 - std::abs(centre) : -centre.real();
         return block.pole.freq_hz == 0 && largest(block.a.diagonal().imag()) > 0.2 * width;
     };
-    return model.timebase != Timebase::typed &&
+    return model.timebase != Timebase::typed && model.modes() <= limits::states && // No filter has more
            (measured.at_highest_peak > 10 || std::any_of(model.blocks.begin(), model.blocks.end(), hides_a_pitch));
 }
 

@@ -13,6 +13,9 @@ inline ComplexMatrix frequency_response(const Model& model, double freq_hz) {
     return transfer(model, {0, two_pi * freq_hz});
 }
 
+/// The same between two ports of a discrete model, at many frequencies, and much faster.
+ComplexVector frequency_responses(const Model& sampled, const Vector& freqs_hz, Index output, Index input);
+
 /// The answer at `rate_hz` to a one-sample impulse at `input`: samples x outputs.
 Matrix impulse_response(const Model& model, double rate_hz, Index samples, Index input = 0);
 

@@ -1,12 +1,6 @@
 #include "../bank.hpp"
 
 namespace modal {
-namespace {
-
-/// A second copy of a larger model could cost a dropout, so there a strike glides with the rest.
-constexpr Index most_fresh_modes = 8192;
-
-} // namespace
 
 Bank::Bank(Index inputs, Index outputs, const Kernel& kernel)
     : Bank(inputs, outputs, kernel, std::make_shared<Commons>(kernel)) {}
@@ -14,11 +8,12 @@ Bank::Bank(Index inputs, Index outputs, const Kernel& kernel)
 Bank::Bank(Index inputs, Index outputs, const Kernel& kernel, const std::shared_ptr<Commons>& commons)
     : kernel_(&kernel), main_(inputs, outputs, kernel, commons), fresh_(inputs, outputs, kernel, commons) {}
 
-void Bank::load(const PreparedPtr& model, bool glides) {
-    const bool small = model->sampled.modes() <= most_fresh_modes;
+void Bank::load(const Ready& ready, bool glides) {
+    const PreparedPtr& model = ready.model;
+    const bool small = model->slices.empty(); // A second copy of a large one could cost a dropout
     if (!small && fresh_.awake())
         main_.absorb(fresh_);
-    main_.load(model, glides);
+    main_.load(model, glides, ready.slices);
     if (!std::exchange(has_fresh_, false) || !small)
         fresh_.clear();
     if (small)
@@ -29,7 +24,7 @@ void Bank::load(const PreparedPtr& model, bool glides) {
 void Bank::prepare(double rate_hz) {
     require_rate(rate_hz);
     if (model() && rate_hz != rate_hz_)
-        load(prepare_model(model(), rate_hz), false);
+        load({prepare_model(model(), rate_hz), nullptr}, false);
     rate_hz_ = rate_hz;
 }
 
@@ -40,7 +35,21 @@ void Bank::set_model(ModelPtr model) {
 void Bank::swap_in(PreparedPtr model) {
     if (!model || model->sampled.rate_hz != rate_hz_)
         model = prepare_model(model ? model->model : nullptr, rate_hz_);
-    load(model, true);
+    load({std::move(model), nullptr}, true);
+}
+
+std::function<Bank::Ready()> Bank::preparer(ModelPtr model) const {
+    return [model = std::move(model), rate_hz = rate_hz_, slicer = main_.slicer()] {
+        const PreparedPtr prepared = prepare_model(model, rate_hz);
+        return Ready{prepared, slicer(prepared)};
+    };
+}
+
+void Bank::take_ready(const Ready& ready) {
+    if (ready.model && ready.model->sampled.rate_hz == rate_hz_)
+        load(ready, true);
+    else
+        swap_in(ready.model);
 }
 
 void Bank::follow_controls() noexcept {

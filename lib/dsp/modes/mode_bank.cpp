@@ -78,6 +78,12 @@ void ModeBank::absorb(ModeBank& other) noexcept {
     other.clear();
 }
 
+void ModeBank::copy_ringing(const ModeBank& other) noexcept {
+    std::copy_n(other.lanes_.state.column(), 2 * lanes_.stride(), lanes_.state.column());
+    lanes_.live = std::max(lanes_.live, other.lanes_.live);
+    input_peak_ = other.input_peak_;
+}
+
 void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
                        const Ramp& damping, Index ramp_samples, const Ramp& damper) noexcept {
     const bool driven = input_peak > 0;
@@ -90,7 +96,9 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
     const double ratio = pitch.steady ? pitch.ratios(0) : pitch.ratios.head(samples).maxCoeff();
     gains_.follow(lanes_, *playing_, ratio, samples, ramp_samples, settled_);
     stepper_.step(lanes_, glide_,
-                  {samples, pitch, damping, damper, driven, exact_ || playing_->needs_double(), settled_}, in, out);
+                  {samples, pitch, damping, damper, driven, exact_ || playing_->needs_double(),
+                   std::exchange(retune_, false) || settled_},
+                  in, out);
     glide_.retire(lanes_, samples);
     settled_ = false;
     if ((unchecked_samples_ += samples) >= check_samples) {

@@ -37,6 +37,10 @@ public:
 
     /// Adds what rings in another bank with the same model, and leaves that silent.
     void absorb(ModeBank& other) noexcept;
+    /// Rings as another bank with as many modes does.
+    void copy_ringing(const ModeBank& other) noexcept;
+    /// The next chunk is tuned for its own pitch, whatever the last was.
+    void retune() noexcept { retune_ = true; }
     /// Whether poles or output gains are on their way.
     bool changing() const noexcept {
         return glide_.moving() || gains_.touched(Side::output) || lanes_.out.fade_samples_left() > 0;
@@ -55,6 +59,7 @@ private:
     Stepper stepper_;
     bool exact_ = false;
     bool settled_ = true; ///< Nothing has been played since settle()
+    bool retune_ = false;
     double input_peak_ = 0;
     Index unchecked_samples_ = 0;
 };

@@ -1,11 +1,25 @@
 #include "resonator.hpp"
 
+#include "../../base/large.hpp"
+
 namespace modal {
 namespace {
 
 /// What the level meter may do for each sample, and at once for a new model: about 0.04 ms a chunk, and 1 ms.
 constexpr Index meter_work = 400;
 constexpr Index first_meter_work = 600000;
+
+/// How far the controls transpose a model, without the inlet.
+double offset_semitones(const Controls& controls, const PreparedModel& model) {
+    const bool tuned = controls.fundamental_hz > 0 && model.fundamental_hz > 0;
+    return controls.semitones +
+           (tuned ? 12 * (std::log2(controls.fundamental_hz) - std::log2(model.fundamental_hz)) : 0);
+}
+
+Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) {
+    return {std::exp2(semitones / 12), std::exp2(controls.track * semitones / 12) / controls.decay_factor,
+            controls.damper_per_s / rate_hz};
+}
 
 } // namespace
 
@@ -28,20 +42,38 @@ Resonator::Resonator(Index inputs, Index outputs, const Kernel& kernel, std::sha
       out_(Chunks::Zero(chunk_samples, outputs)) {}
 
 void Resonator::load_branch(const PreparedModel& model, Index ramp_samples) {
-    branch_.load(model.branch_has_shapes() ? commons_->placed_branch(model, ports_) : model.sampled, ramp_samples,
-                 model.rigid);
+    branch_.load(model.branch_has_shapes() ? commons_->placed_branch(model, ports_)
+                                           : (model.shell ? *model.shell : model).sampled,
+                 ramp_samples, model.rigid);
 }
 
-void Resonator::load(PreparedPtr model, bool glides) {
+std::function<std::shared_ptr<SlicedBank>(const PreparedPtr&)> Resonator::slicer() const {
+    const double inlet = pitch_.goal(std::nan("")) - offset_semitones(controls_, playing());
+    return [ports = ports_, controls = controls_, inlet,
+            kernel = kernel_](const PreparedPtr& model) -> std::shared_ptr<SlicedBank> {
+        if (model->slices.empty())
+            return nullptr;
+        const double semitones = std::clamp(inlet + offset_semitones(controls, *model), -480.0, 480.0);
+        return share_large(std::make_unique<SlicedBank>(
+            model, ports, tuning_for(controls, semitones, model->sampled.rate_hz), *kernel));
+    };
+}
+
+void Resonator::load(PreparedPtr model, bool glides, std::shared_ptr<SlicedBank> slices) {
+    if (!slices && model->shell)
+        slices = slicer()(model);
+    const PreparedPtr plain = model->shell ? model->shell : model;
     const Index ramp = glides ? ramp_samples() : 0;
     const Index memory = std::max(count(model->sampled.fir) - 1, model->sampled.delay_samples);
     history_.reach(memory);
     meter_.reserve(model->sampled.modes());
-    const Changeover plan = modes_.plan(*model, ramp);
+    const Changeover plan = modes_.plan(*plain, ramp);
     load_branch(*model, ramp); // The last that can throw, and the first that can be heard
     attacks_.keep(model->attacks);
     rate_hz_ = model->sampled.rate_hz;
-    modes_.load(std::move(model), plan);
+    large_.load(std::move(slices), ramp, rate_hz_, out_.cols());
+    modes_.load(plain, plan);
+    playing_ = std::move(model);
     memory_samples_ = awake_ ? std::max(memory, memory_samples_) : memory;
     rigid_level_.go_to(playing().rigid ? 1 : 0, playing().rigid ? 0 : ramp);
     commons_->gauge.forget();
@@ -60,11 +92,7 @@ Voicing Resonator::voicing(double semitones) const noexcept {
 }
 
 void Resonator::retune() noexcept {
-    const double wanted_hz = controls_.fundamental_hz;
-    const double model_hz = playing().fundamental_hz;
-    pitch_.set_offset(controls_.semitones +
-                          (wanted_hz > 0 && model_hz > 0 ? 12 * (std::log2(wanted_hz) - std::log2(model_hz)) : 0),
-                      ramp_samples());
+    pitch_.set_offset(offset_semitones(controls_, playing()), ramp_samples());
     glide(damping_, tracking(noted_semitones_) / controls_.decay_factor);
     glide(damper_, controls_.damper_per_s / rate_hz_);
     if (!awake_ && !meter_.knows_this_model())
@@ -130,11 +158,15 @@ bool Resonator::gliding(double semitones) const noexcept {
 
 bool Resonator::drowned_by(double amplitude) const noexcept {
     return quiet_samples_ > memory_samples_ && !branch_.ringing() && !attacks_.busy() &&
+           (large_.playing() == nullptr ||
+            large_.playing()->quieter_than(1e-3 * std::abs(amplitude) * playing().strike_height)) &&
            modes_.quieter_than(1e-3 * std::abs(amplitude) * playing().strike_height);
 }
 
 void Resonator::settle() noexcept {
     modes_.settle();
+    if (SlicedBank* const slices = large_.playing())
+        slices->settle();
     branch_.settle();
     pitch_.settle();
     for (Ramp* ramp : {&damping_, &damper_, &rigid_level_, &gain_, &input_gain_})
@@ -148,6 +180,8 @@ void Resonator::strike(const Strike& strike, double semitones) noexcept {
     const double amplitude =
         strike.amplitude * (controls_.even ? commons_->gauge.evening_gain(wanted, strike.input, width_samples) : 1);
     modes_.expect_strike();
+    if (SlicedBank* const slices = large_.playing())
+        slices->expect_strike(ports_);
     mallet_.strike(amplitude * playing().strike_height, strike.input, strike.delay_samples, width_samples);
     attacks_.strike(amplitude, strike.delay_samples, width_samples, wanted.tuning.ratio, rate_hz_);
 }
@@ -165,6 +199,7 @@ bool Resonator::absorb(Resonator& other) noexcept {
 
 void Resonator::clear() noexcept {
     modes_.clear();
+    large_.clear();
     branch_.clear();
     attacks_.clear();
     history_.clear();
@@ -176,6 +211,8 @@ void Resonator::clear() noexcept {
 void Resonator::process(Index samples, double peak, Transposition semitones) noexcept {
     follow_pitch(semitones.first, semitones.all == nullptr);
     follow_level(meter_work * samples);
+    if (!awake_ && large_.playing() != nullptr)
+        large_.playing()->settle();
     awake_ = true;
     const Pitch& wanted_pitch = pitch_.follow(semitones, samples, ramp_samples());
     const bool untouched = rigid_level_.value() > 0;
@@ -202,6 +239,12 @@ void Resonator::process(Index samples, double peak, Transposition semitones) noe
         peak = largest(in_.topRows(samples));
     }
     modes_.process(in_, peak, out_, samples, pitch, damping, ramp_samples(), damper);
+    if (!large_.empty()) {
+        Tuning goal = voicing(noted_semitones_).tuning;
+        goal.ratio = pitch.ratios(samples - 1);
+        large_.process({samples, peak, pitch, semitones.all != nullptr, goal, ports_, ramp_samples(), controls_.exact},
+                       in_, out_);
+    }
     if (!branch_.empty())
         branch_.process(history_, driven, out_, samples, pitch, damping.value(samples / 2), damper.value(samples / 2));
     if (attacks_.busy())
@@ -210,7 +253,7 @@ void Resonator::process(Index samples, double peak, Transposition semitones) noe
         scale(&out_(0, o), samples, gain_);
     for (Ramp* ramp : {&damping_, &damper_, &rigid_level_, &gain_, &input_gain_})
         ramp->advance(samples);
-    if (!driven && !mallet_.busy() && !modes_.ringing() && !branch_.ringing() && !attacks_.busy())
+    if (!driven && !mallet_.busy() && !modes_.ringing() && !large_.ringing() && !branch_.ringing() && !attacks_.busy())
         clear();
 }
 

@@ -5,7 +5,9 @@
 #include "branch.hpp"
 #include "commons.hpp"
 #include "level_meter.hpp"
-#include "mode_bank.hpp"
+#include "sliced_bank.hpp"
+
+#include <functional>
 
 namespace modal {
 
@@ -17,8 +19,10 @@ public:
     Resonator& operator=(const Resonator&) = delete;
 
     /// It then plays at the model's rate. Unless it `glides`, what rings goes over at once.
-    void load(PreparedPtr model, bool glides = true);
-    const PreparedModel& playing() const noexcept { return modes_.playing(); }
+    void load(PreparedPtr model, bool glides = true, std::shared_ptr<SlicedBank> slices = nullptr);
+    /// What makes those slices for a model, on any thread. It gives null for a model that has none.
+    std::function<std::shared_ptr<SlicedBank>(const PreparedPtr&)> slicer() const;
+    const PreparedModel& playing() const noexcept { return *playing_; }
     void set_controls(const Controls& controls) noexcept;
     /// Of one port, or with no port of all on that side.
     void set_position(Side side, std::optional<Index> port, Position position);
@@ -51,7 +55,9 @@ private:
     void follow_level(Index work) noexcept;
 
     Ports ports_;
+    PreparedPtr playing_ = std::make_shared<const PreparedModel>();
     ModeBank modes_;
+    LargeModes large_;
     SideBranch branch_;
     AttackPlayer attacks_;
     History history_;
