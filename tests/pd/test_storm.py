@@ -14,7 +14,7 @@ SEED = int(os.environ.get("MODAL_STORM_SEED", 1))
 PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "print", "even I", "track U", "damp F",
           "transpose N", "level peak", "level noise", "level raw", "limit U", "freq F", "decay U"]
 MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE", "freqs F F F", "gains N N", "t60s F",
-          "arrays rest drawn sound"]
+          "arrays rest drawn sound", "sync I", "sync auto"]
 CONVERTER = ["bang", "bang", "cancel", "clear", "domain z", "domain s", "rate F", "method zoh", "method bilinear", "method impulse", "read FILE"]
 VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "fundamental F", "normalize", "range I F", "prune I", "strongest I", "merge", "morph U",
          "beat N U", "dump", "biquads", "response drawn", "impulse drawn"]
@@ -28,13 +28,13 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
                                       "output velocity", "output acceleration", "output displacement", "read A FILE", "read M FILE", "read K FILE Ke"]),
     ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms", "read poles FILE", "read k FILE k"]),
     ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
-                          "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto",
+                          "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto", "method dense",
                           "gains", "remainder rest", "attack I"]),
     ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
     ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
                        "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a"]),
     ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
-] + [("modes VERB", 0, ["bang", "RIGHT N", "RIGHT U U"])] * 3
+] + [("modes VERB", 0, ["bang", "sync I", "RIGHT N", "RIGHT U U"])] * 3
 
 
 class Storm:

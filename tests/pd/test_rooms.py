@@ -1,0 +1,128 @@
+"""Dense fits, and large models."""
+import json
+import unittest
+
+import numpy as np
+
+from harness import Patch, needs_data
+from rooms import TO_BEAT, decay_s, fit_and_play, measure, octaves
+from truth import closed_form, error_db, noise, partial, random_modes
+
+RATE = 16000
+
+
+def room(seconds=1.5, floor_db=-200):
+    """A click, and noise that falls by 60 dB in 1 s."""
+    samples = int(seconds * RATE)
+    sound = 0.05 * noise(samples, 1) * 1000.0 ** (-np.arange(samples) / RATE) + 0.05 * 10 ** (floor_db / 20) * noise(samples, 2)
+    return np.r_[np.zeros(100), 1, sound]
+
+
+def fit(sound, message="", settings=()):
+    patch = Patch()
+    patch.array("sound", sound)
+    return patch, *fit_and_play(patch, RATE, message, settings, 4 * RATE)
+
+
+def write_modes(patch, name, modes):
+    entries = [{"freq_hz": freq, "decay_per_s": 1000 * np.log(1000) / t60, "in": [1], "out": [[0, -gain]]} for freq, gain, t60 in modes]
+    (patch.folder / name).write_text(json.dumps({"format": "modal", "version": 1, "timebase": "typed", "inputs": 1, "outputs": 1, "modes": entries}))
+
+
+class Dense(unittest.TestCase):
+    def test_a_room_comes_back_and_its_click_stays_one(self):
+        _, sound, (plain, *changed) = fit(room(), settings=["decay 2", "transpose -12", "decay 0.5, transpose 7"])
+        self.assertLess(error_db(plain[:len(sound)], sound), -41)
+        self.assertAlmostEqual(decay_s(changed[0], RATE), 2, delta=0.2)
+        for one in changed:
+            self.assertAlmostEqual(one[np.argmax(sound)], 1, delta=0.05)
+            self.assertLess(np.abs(np.delete(one, np.argmax(sound))).max(), 0.15)
+
+    def test_a_noise_floor_does_not_become_a_tail(self):
+        _, sound, (plain, long) = fit(room(3, -40), settings=["decay 2"])
+        self.assertAlmostEqual(decay_s(plain, RATE), 1, delta=0.05)
+        self.assertAlmostEqual(decay_s(long, RATE), 2, delta=0.2)
+        self.assertLess(np.std(plain[24000:40000]), 0.02 * np.std(sound[24000:40000]))
+
+    def test_with_a_count_the_colour_is_kept(self):
+        patch, sound, (plain,) = fit(room(), "count 1500,")
+        self.assertTrue(1400 < patch.said("size")[0][0] <= 1500)
+        for ours, theirs in list(zip(octaves(plain[:len(sound)], RATE), octaves(sound, RATE)))[:7]:
+            self.assertLess(abs(10 * np.log10((ours @ ours) / (theirs @ theirs))), 1)
+
+    def test_a_signal_has_the_same_level_at_every_rate(self):
+        fitted, sound, _ = fit(room())
+        for rate in (12000, 44100, 96000):
+            patch = Patch()
+            bank = patch.obj("modal~")
+            patch.send(bank, "read", fitted.folder / "model.json")
+            patch.play([1, 0], bank)
+            patch.record(bank)
+            response = np.fft.rfft(patch.run(2 * rate, rate)[0])[40:9000]
+            self.assertLess(error_db(np.abs(response), np.abs(np.fft.rfft(sound, 2 * RATE))[40:9000]), -30, rate)
+
+    def test_auto_names_dense(self):
+        for sound, named in [(room(), True), (closed_form(random_modes(40, 200, 5000, (300, 900)), RATE, RATE), False)]:
+            patch = Patch()
+            patch.array("sound", sound)
+            patch.send(patch.obj("modalfit -sync"), "fit sound")
+            patch.run(rate=RATE)
+            self.assertEqual("method dense" in patch.console, named)
+
+    @needs_data
+    def test_published_sounds(self):
+        for name, (modes, residual) in TO_BEAT.items():
+            with self.subTest(name):
+                found = measure(name)
+                self.assertLessEqual(found["modes"], modes)
+                self.assertLess(found["residual"], residual - 3)
+                self.assertLess(found["band level"], 0.5)
+                self.assertLess(max(abs(found["octave up"]), abs(found["octave down"])), 3)
+                # The timpani's highest octave is noise, and its lowest tones are cut off while they still ring.
+                self.assertLess(np.abs(found["band decays"][:8 if "timpani" in name else 9]).max(), 0.05)
+                if "timpani" not in name:
+                    self.assertLess(max(abs(found["decay 0.5"]), abs(found["decay 2"])), 0.1)
+                    self.assertLess(found["swell"], 4)
+
+
+class Large(unittest.TestCase):
+    MODES = np.r_[[(440, 0.5, 4000)], random_modes(12000, 3000, 20000, (500, 2000))]
+
+    def test_it_is_exact_and_its_slices_follow_the_controls(self):
+        patch = Patch()
+        write_modes(patch, "large.json", self.MODES)
+        bank = patch.obj("modal~")
+        patch.send(bank, "read large.json, bang")
+        patch.send(bank, "transpose -12, decay 0.5, tilt -1", at=100)
+        patch.record(bank)
+        sound = patch.run(48000)[0]
+        self.assertLess(error_db(sound[:500], closed_form(self.MODES, 48000, 500)), -120)
+        np.testing.assert_allclose(partial(sound, 48000, 220, 0.3, 0.2)[:2], (220, 2000), 1e-3)
+        spectrum = np.abs(np.fft.rfft(sound[9600:19200] * np.hanning(9600)))
+        self.assertLess(spectrum[2100:].max(), 1e-4 * spectrum[400:1900].max())
+
+    def test_in_real_time_the_old_model_plays_until_the_new_one_is_ready(self):
+        patch = Patch()
+        write_modes(patch, "large.json", self.MODES)
+        patch.array("drawn", np.zeros(100))
+        holder, _, _, bank = patch.chain("modes", "modes transpose 12", "modes response drawn", "modal~ 100")
+        patch.watch(bank, 1)
+        patch.send(holder, "read large.json, write copy.json")
+        patch.send(patch.obj("print order"), "asked")
+        patch.send(bank, "print", on=patch.obj("t b", patch.obj("route size", bank, 1)))
+        patch.send(None, "; stop bang", on=patch.obj("delay 1500", patch.obj("t b", patch.obj("route size", bank, 1))))
+        patch.run(batch=False, stop_ms=600000)
+        self.assertRegex(patch.console, r"(?s)order: asked.*12001 modes.*fundamental 880 Hz")
+        self.assertEqual(len(patch.model("copy.json")["modes"]), 12001)
+        self.assertGreater(patch.contents("drawn").max(), 20)
+
+    def test_a_strike_that_comes_with_a_model_waits_for_it(self):
+        patch = Patch()
+        write_modes(patch, "large.json", self.MODES)
+        bank = patch.obj("modal~ 100")
+        patch.send(bank, "read large.json, bang")
+        ready = patch.obj("delay 100", patch.obj("t b", patch.obj("route size", bank, 1)))
+        patch.send(bank, "print", on=ready)
+        patch.send(None, "; stop bang", on=patch.obj("delay 1", ready))
+        patch.run(batch=False, stop_ms=600000)
+        self.assertRegex(patch.console, "12001 modes.*; sounding")
