@@ -19,6 +19,7 @@ struct BodySpec {
     double aspect = 1;       ///< A rectangle's or plate's length in x over that in y
     bool closed_end = false; ///< A tube that is closed at x = 1
     char vowel = 'a';
+    double mass_kg = 0; ///< Of the whole body, for contacts; 0 is no physical scale
 };
 
 /// Where a body is struck and heard until it is told otherwise: at no mode's node.
@@ -28,5 +29,15 @@ inline constexpr Position default_pickup{0.83929, default_y};
 /// A body is a typed model whose gains, before the shapes, fall by 3 dB an octave and add up to 1 under 20 kHz. A vowel
 /// is a continuous filter with a gain of about 1 at its first formant.
 Model make_body(const BodySpec& spec);
+
+/// A place along a wind instrument, from its mouthpiece.
+struct BorePoint {
+    double x_m;
+    double radius_m;
+};
+
+/// The input impedance of cones that join these points, over that of an endless tube of the first radius. It has wall
+/// losses and an open end with no flange, in air of 20 degrees. It is a continuous model of the lowest peaks.
+Model make_bore(const std::vector<BorePoint>& points, Index modes);
 
 } // namespace modal

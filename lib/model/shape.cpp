@@ -67,6 +67,7 @@ Shape blend(const Shape& from, const Shape& to, double amount) {
     while (count(parts) > most_shape_parts || parts.back().share < 1e-9)
         parts.pop_back();
     Shape shape = parts.size() == 1 ? parts[0].shape : Shape{ShapeKind::blend, 0, 0, 1, {}};
+    shape.inverse_mass_per_kg = (1 - amount) * from.inverse_mass_per_kg + amount * to.inverse_mass_per_kg;
     shape.direct = (1 - amount) * from.direct + amount * to.direct;
     if (parts.size() > 1)
         shape.parts = std::make_shared<const std::vector<ShapePart>>(std::move(parts));

@@ -53,6 +53,7 @@ struct Shape {
     std::shared_ptr<const ShapeSamples> samples;
     Complex direct = 0; ///< Times both gains, the mode's share of D; an accelerometer has one
     std::shared_ptr<const std::vector<ShapePart>> parts{};
+    double inverse_mass_per_kg = 0; ///< Where its value is 1; 0 if the model has no physical scale
 };
 
 /// It adds `share` times its value to a blend's input gain, and its own output gain to the blend's. It is no blend.

@@ -30,8 +30,8 @@ void check_pole(const Pole& pole, const char* what, Index index) {
 }
 
 void check_shape(const Shape& shape, Index states) {
-    if (!is_amount(std::abs(shape.weight)) || !is_amount(std::abs(shape.direct)) || !is_amount(shape.m) ||
-        !is_amount(shape.n))
+    if (!is_amount(std::abs(shape.weight)) || !is_amount(std::abs(shape.direct)) ||
+        !is_amount(shape.inverse_mass_per_kg) || !is_amount(shape.m) || !is_amount(shape.n))
         fail("a shape holds a number that is negative or not finite");
     if (is_round(shape.kind) && (shape.m > largest_bessel_argument || shape.n > largest_bessel_argument))
         fail("a round membrane's shape has an order or a wave number above ", largest_bessel_argument);

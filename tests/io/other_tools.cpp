@@ -69,7 +69,7 @@ BOOST_AUTO_TEST_CASE(text_outside_a_table_does_not_decide_its_numbers) {
     BOOST_TEST(std::abs(model.residue(1)) == 1.25);
     const std::string rows = "1.000\t2.000\t3.000";
     for (const std::string& text : {"Mass\t12,5\nfreq\tgain\trate\n" + rows, "freq\tgain\trate\n" + rows + "\n# 12,5",
-                                    "freq\tgain\trate\tnote\n" + rows + "\t12,5\n" + rows + "\tkg"})
+                                    "freq\tgain\trate\tnote\n" + words(rows, "\t12,5\n", rows, "\tkg")})
         BOOST_TEST(parse_model(text).poles.at(0).freq_hz == 1, text);
 }
 

@@ -86,6 +86,7 @@ Expansion uncoupled(const MechanicalSystem& system, const NormalModes& modes, co
         const ComplexMatrix c = system.c * shape.transpose();
         const auto add = [&](Block term, const std::shared_ptr<const ShapeSamples>& samples, Complex weight) {
             term.shape = {ShapeKind::sampled, 0, 0, 1, samples};
+            term.shape.inverse_mass_per_kg = size * size;
             scale_block(term, weight * size * size);
             expansion.terms.push_back(std::move(term));
             reach.push_back(std::min(

@@ -131,6 +131,8 @@ Model make_body(const BodySpec& spec) {
         fail("the stiffness must be from 0 to 1");
     if (!(spec.aspect >= 1e-3 && spec.aspect <= 1e3))
         fail("the aspect must be from 0.001 to 1000");
+    if (!(spec.mass_kg == 0 || (spec.mass_kg >= 1e-12 && spec.mass_kg <= 1e12)))
+        fail("the mass must be above 0, or 0 for none");
     if (spec.body == Body::vowel)
         return vowel(spec);
 
@@ -153,6 +155,9 @@ Model make_body(const BodySpec& spec) {
         const double freq_hz = root_hz * (mode.freq / modes[0].freq);
         model.poles.push_back({freq_hz, decay_at(decay, root_hz, freq_hz)});
         model.shapes.push_back(mode.shape);
+        const bool flat = is_round(mode.shape.kind) || mode.shape.kind == ShapeKind::rectangle;
+        if (spec.mass_kg > 0) // A shape's mean square is a half, or a quarter on a surface
+            model.shapes.back().inverse_mass_per_kg = (flat ? 4 : 2) * mode.shape.weight.real() / spec.mass_kg;
         model.shapes.back().weight *= TypedMode{freq_hz, std::sqrt(root_hz / freq_hz) / total}.residue();
     }
     const ShapeReader reader(model.shapes);

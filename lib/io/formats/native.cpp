@@ -42,6 +42,8 @@ Ordered to_json(const Shape& shape) {
                  {"weight", to_json(shape.weight)}};
     if (shape.direct != 0.0)
         json["direct"] = to_json(shape.direct);
+    if (shape.inverse_mass_per_kg != 0) // Only a contact needs it, so it calls for no new version
+        json["inverse_mass_per_kg"] = shape.inverse_mass_per_kg;
     if (shape.samples)
         json["heard"] = rows_to_json(shape.samples->heard);
     if (shape.samples && shape.samples->struck.size() > 0)
@@ -126,6 +128,7 @@ Shape to_shape(const Json& owner) {
                 number(json, "n", 0),
                 to_complex(field(json, "weight")),
                 {}};
+    shape.inverse_mass_per_kg = number(json, "inverse_mass_per_kg", 0);
     if (json.contains("direct"))
         shape.direct = to_complex(json["direct"]);
     if (shape.kind == ShapeKind::sampled)

@@ -1,0 +1,90 @@
+// Transfer matrices carry the open end's impedance back to the mouthpiece. Its poles are found from its peaks.
+#include "../shapes.hpp"
+
+#include <array>
+
+namespace modal {
+namespace {
+
+constexpr double sound_m_per_s = 343.4;
+/// The walls take this many nepers in a metre, times the root of the frequency in Hz, over the radius.
+constexpr double wall_loss = 2.96e-5;
+constexpr double highest_bore_hz = 12000;
+constexpr Index most_bore_points = 256;
+
+/// The pressure and the flow at the mouthpiece, where the flow is times the impedance of an endless tube.
+std::pair<Complex, Complex> at_mouthpiece(const std::vector<BorePoint>& points, Complex s) {
+    const auto impedance = [&](double radius_m) { return std::pow(points[0].radius_m / radius_m, 2); };
+    const Complex end = 0.6133 * points.back().radius_m * s / sound_m_per_s;
+    Complex pressure = impedance(points.back().radius_m) * end / (1.0 + 0.665 * end);
+    Complex flow = 1;
+    const Complex loss = wall_loss * std::sqrt(s / pi);
+    for (Index k = count(points) - 1; k > 0; --k) {
+        const double length_m = points[k].x_m - points[k - 1].x_m;
+        if (length_m == 0) // A step
+            continue;
+        const double inner_m = points[k - 1].radius_m;
+        const double ratio = points[k].radius_m / inner_m;
+        const double taper = (ratio - 1) / length_m;
+        const Complex wave =
+            s / sound_m_per_s + loss / inner_m * (std::abs(ratio - 1) > 1e-9 ? std::log(ratio) / (ratio - 1) : 1);
+        const Complex even = std::cosh(wave * length_m);
+        const Complex odd = std::sinh(wave * length_m);
+        const Complex bend = taper / wave;
+        const Complex before = (ratio * even - bend * odd) * pressure + impedance(inner_m) / ratio * odd * flow;
+        flow = ((ratio - bend * bend) * odd + bend * taper * length_m * even) / impedance(inner_m) * pressure +
+               (even + bend * odd) / ratio * flow;
+        pressure = before;
+    }
+    return {pressure, flow};
+}
+
+void check_bore(const std::vector<BorePoint>& points) {
+    if (points.size() < 2 || count(points) > most_bore_points)
+        fail("a bore needs from 2 to the limit of ", most_bore_points, " points, each a place and a radius");
+    for (Index k = 0; k < count(points); ++k)
+        if (!(points[k].radius_m >= 1e-4 && points[k].radius_m <= 2) ||
+            !(points[k].x_m >= points[std::max<Index>(k - 1, 0)].x_m))
+            fail("point ", k, ": the places must not fall, and a radius must be from 0.0001 to 2 m; are they in mm?");
+    if (const double length_m = points.back().x_m - points[0].x_m; !(length_m >= 0.01 && length_m <= 30))
+        fail("the bore is ", length_m, " m long, and must be from 0.01 to 30 m; are the places in mm?");
+}
+
+} // namespace
+
+Model make_bore(const std::vector<BorePoint>& points, Index modes) {
+    check_bore(points);
+    const auto flow_at = [&](Complex s) { return at_mouthpiece(points, s).second; };
+    const auto height = [&](double angle) {
+        const auto [pressure, flow] = at_mouthpiece(points, {0, angle});
+        return std::abs(pressure / flow);
+    };
+    const double step = two_pi * sound_m_per_s / (points.back().x_m - points[0].x_m) / 24;
+    Model model;
+    model.timebase = Timebase::continuous;
+    std::vector<Complex> residues;
+    std::array<double, 3> heights{0, height(step / 2), height(step)};
+    for (double angle = step; model.modes() < modes && angle < two_pi * highest_bore_hz; angle += step) {
+        heights = {heights[1], heights[2], height(angle + step)};
+        if (heights[1] <= heights[0] || heights[1] < heights[2])
+            continue;
+        Complex s(-0.01 * angle, angle);
+        Complex slope;
+        for (int turn = 0; turn < 8; ++turn) {
+            slope = (flow_at(s + 1e-4 * step) - flow_at(s - 1e-4 * step)) / (2e-4 * step);
+            s -= flow_at(s) / slope;
+        }
+        const bool known = !model.poles.empty() && std::abs(s - model.poles.back().s()) < 0.1 * step;
+        if (known || !(std::abs(flow_at(s) / slope) < 1e-3 * step && s.real() < 0 && s.imag() > -s.real()))
+            continue;
+        model.poles.push_back({s.imag() / two_pi, -s.real()});
+        residues.push_back(2.0 * at_mouthpiece(points, s).first / slope);
+    }
+    if (residues.empty())
+        fail("the bore has no resonance under ", highest_bore_hz, " Hz");
+    model.input_gains.setOnes(model.modes(), 1);
+    model.output_gains = from_rows(residues, model.modes(), 1);
+    return model;
+}
+
+} // namespace modal
