@@ -13,6 +13,8 @@ inline constexpr float largest_sample = 1e30F;
 /// The most floats in any kernel's vector.
 inline constexpr std::ptrdiff_t widest_vector = 16;
 
+inline constexpr std::ptrdiff_t panel_rows = 32;
+
 /// A complex number for each lane. The imaginary parts follow the real ones, `stride` later.
 struct LaneState {
     std::ptrdiff_t stride;
@@ -109,6 +111,11 @@ struct Kernel {
     void (*grid_basis)(const float* times, std::ptrdiff_t first_row, std::ptrdiff_t rows, float* basis) noexcept;
     void (*grid_weights)(const PolePower& poles, const GridGroup& group, float* weights) noexcept;
     void (*grid_step)(const LaneState& state, const GridStep& step) noexcept;
+
+    /// result = left * right, where the columns of `left` and `result` have panel_rows floats, and the entry of `right`
+    /// in a row and a column is at row * steps[0] + column * steps[1]. `columns` is a multiple of 4.
+    void (*multiply)(const float* left, const float* right, const std::ptrdiff_t* steps, std::ptrdiff_t inner,
+                     std::ptrdiff_t columns, float* result) noexcept;
 };
 
 /// The kernels that this CPU can run, the fastest first; nullptr past the last.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "contacts/settings.hpp"
 #include "modes/resonator.hpp"
 #include "player.hpp"
 
@@ -46,6 +47,9 @@ public:
     /// From 0, where every output has every key, to 1, where they fan out from the first to the last.
     void set_spread(double amount);
 
+    /// Later notes are played as by a Contact, or with none by a plain strike.
+    void set_contact(std::optional<ContactKind> kind);
+
     /// Plays a MIDI key, which may be fractional, `delay_samples` into what process() plays next. The amplitude is the
     /// square of the velocity over 127, and a velocity of 0 releases the key.
     void note(double key, double velocity, Index delay_samples = 0) noexcept;
@@ -55,6 +59,9 @@ public:
     void release_all() noexcept;
     /// Of all keys; or of one, until it is played again.
     void bend(double semitones, std::optional<double> key = std::nullopt) noexcept;
+    /// Of a contact, in the same way. Until there is a motion, a bow or a breath takes one from the velocity.
+    void set_motion(double motion, std::optional<double> key = std::nullopt) noexcept;
+    void set_pressure(double pressure, std::optional<double> key = std::nullopt) noexcept;
     void clear() noexcept;
 
     /// The signal drives every held key. `out` has channels() signals, those of the first output first, and any may be
@@ -75,10 +82,13 @@ private:
     void process_as(const Sample* in, Sample* const* out, Index samples) noexcept;
     void follow_controls() noexcept override;
     void tune(Voice& voice) const noexcept;
+    void steer(Voice& voice) const noexcept;
     void load(Zone& zone, ModelPtr model, double rate_hz);
     Zone* zone_of(double key) noexcept;
     Voice& take_voice(Zone& zone) noexcept;
     void start(double key, double amplitude, double hardness, Index delay_samples) noexcept;
+    Chunks* sound_of(Voice& voice, Index samples, double peak) noexcept;
+    void give_bodies(Zone& zone);
     void play(Voice& voice, Index samples, double peak) noexcept;
 
     const Kernel* kernel_;
@@ -91,6 +101,9 @@ private:
     std::array<double, 2> hardness_{0.7, 1};
     double release_per_s_ = ln_1000 / 0.3;
     double bend_semitones_ = 0;
+    std::optional<ContactKind> contact_;
+    std::optional<double> motion_;
+    double pressure_ = 0.5;
     bool sustain_ = false;
     Ramp spread_;
     Chunk in_ = Chunk::Zero();

@@ -3,6 +3,7 @@
 #include "../support/playing.hpp"
 #include "design/loops.hpp"
 #include "design/shapes.hpp"
+#include "dsp/contact.hpp"
 #include "dsp/delay_loop.hpp"
 #include "dsp/voices.hpp"
 #include "io/model_file.hpp"
@@ -150,6 +151,38 @@ BOOST_AUTO_TEST_CASE(a_loop_plays_without_the_heap) {
                                         [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
                                             freq_hz = 110 * (semitones.array() / 17).exp();
                                             loop.process(in.data(), freq_hz.data(), out.data(), samples);
+                                        }) == 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_contact_plays_without_the_heap) {
+    Contact contact;
+    ContactSettings settings;
+    const auto set = [&](ContactKind kind, double tension) {
+        settings.kind = kind;
+        settings.tension = tension;
+        contact.set_contact(settings);
+    };
+    const std::vector<std::function<void()>> changes{
+        [&] {
+            contact.set_model(share(make_body({Body::plate, 50, 200, {}})));
+        },
+        [&] { set(ContactKind::bow, 0); },
+        [&] { contact.set_level(Level::peak); },
+        [&] {
+            settings.finger = settings.obstacles[0] = settings.obstacles[5] = Touch{0.1, {0.3, 0.2}};
+            set(ContactKind::pluck, 0);
+        },
+        [&] { set(ContactKind::reed, 1); },
+        [&] {
+            contact.set_model(share(make_body({Body::string, 100, 50, {}})));
+        },
+        [&] { set(ContactKind::lips, 0); },
+    };
+    BOOST_TEST(heap_calls_while_playing(contact, changes,
+                                        [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
+                                            const std::array from{&in(0, 0), &in(0, 1), &in(0, 1), semitones.data()};
+                                            const std::array to{&out(0, 0), &out(0, 1)};
+                                            contact.process(from.data(), to.data(), samples);
                                         }) == 0);
 }
 

@@ -3,6 +3,7 @@
 #include "basis.hpp"
 #include "grid.hpp"
 #include "list.hpp"
+#include "panel.hpp"
 #include "recursion.hpp"
 
 namespace modal::kernels {
@@ -26,7 +27,8 @@ constexpr Kernel make_kernel(const char* name) {
             table_step<S>,
             grid_basis<S>,
             grid_weights<S>,
-            grid_step<S>};
+            grid_step<S>,
+            multiply<S>};
 }
 
 } // namespace modal::kernels

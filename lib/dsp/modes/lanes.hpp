@@ -55,6 +55,11 @@ public:
     void finish() noexcept { advance(fade_.samples_left()); }
 
     Complex target(Index lane, Index port) const noexcept { return values_.get(lane, port); }
+    /// A port's, as the kernels take them.
+    const double* targets(Index port) const noexcept { return values_.column(port); }
+    const double* starts(Index port) const noexcept { return values_.column(ports_ + port); }
+    /// How far the fade will have come, from 0 to 1.
+    double faded(Index ahead) const noexcept { return fade_.value(ahead); }
     Complex now(Index lane, Index port) const noexcept;
     Index ports() const noexcept { return ports_; }
     Index fade_samples_left() const noexcept { return fade_.samples_left(); }

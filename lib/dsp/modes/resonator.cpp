@@ -9,19 +9,24 @@ namespace {
 constexpr Index meter_work = 400;
 constexpr Index first_meter_work = 600000;
 
-/// How far the controls transpose a model, without the inlet.
-double offset_semitones(const Controls& controls, const PreparedModel& model) {
+} // namespace
+
+double offset_semitones(const Controls& controls, const PreparedModel& model) noexcept {
     const bool tuned = controls.fundamental_hz > 0 && model.fundamental_hz > 0;
     return controls.semitones +
            (tuned ? 12 * (std::log2(controls.fundamental_hz) - std::log2(model.fundamental_hz)) : 0);
 }
 
-Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) {
+Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) noexcept {
     return {std::exp2(semitones / 12), std::exp2(controls.track * semitones / 12) / controls.decay_factor,
             controls.damper_per_s / rate_hz};
 }
 
-} // namespace
+void move_ports(Ports& ports, Side side, std::optional<Index> port, Position position) {
+    Ports::Positions& positions = ports.on(side);
+    require_position(side, port, count(positions), position);
+    std::fill_n(positions.begin() + port.value_or(0), port ? 1 : positions.size(), position);
+}
 
 void require_position(Side side, std::optional<Index> port, Index ports, Position position) {
     if (!(position.x >= 0 && position.x <= 1 && position.y >= 0 && position.y <= 1))
@@ -116,12 +121,7 @@ void Resonator::set_controls(const Controls& controls) noexcept {
 }
 
 void Resonator::set_position(Side side, std::optional<Index> port, Position position) {
-    Ports::Positions& positions = ports_.on(side);
-    require_position(side, port, count(positions), position);
-    if (port)
-        positions[*port] = position;
-    else
-        std::fill(positions.begin(), positions.end(), position);
+    move_ports(ports_, side, port, position);
     modes_.touch(side);
     commons_->gauge.forget();
     meter_.touch();

@@ -23,7 +23,7 @@ private:
     double peak(const Voicing& voicing, Index input, double width_samples) noexcept;
     void tune(const Voicing& voicing, Index output, Index input) noexcept;
     double early_peak(const Voicing& voicing, Index output, Index input, double width_samples) noexcept;
-    double late_peak(double peak, Index chunks) noexcept;
+    double late_peak(double peak, Index work) noexcept;
 
     const Kernel* kernel_;
     Index lanes_ = 0;

@@ -24,6 +24,32 @@ double fanned_gain(double key, Index output, Index outputs) {
 
 } // namespace
 
+void Voices::steer(Voice& voice) const noexcept {
+    const auto samples = static_cast<Index>(0.02 * rate_hz_);
+    if (const double motion = voice.undamped() ? voice.own_motion : 0; motion != voice.motion.target())
+        voice.motion.go_to(motion, samples);
+    if (voice.own_pressure != voice.pressure.target())
+        voice.pressure.go_to(voice.own_pressure, samples);
+}
+
+void Voices::set_motion(double motion, std::optional<double> key) noexcept {
+    motion_ = key ? motion_ : motion;
+    for (Voice* voice : active_)
+        if (key.value_or(voice->key) == voice->key) {
+            voice->own_motion = motion;
+            steer(*voice);
+        }
+}
+
+void Voices::set_pressure(double pressure, std::optional<double> key) noexcept {
+    pressure_ = key ? pressure_ : pressure;
+    for (Voice* voice : active_)
+        if (key.value_or(voice->key) == voice->key) {
+            voice->own_pressure = pressure;
+            steer(*voice);
+        }
+}
+
 void Voices::tune(Voice& voice) const noexcept {
     Controls controls = controls_;
     controls.gain *= headroom;
@@ -31,6 +57,11 @@ void Voices::tune(Voice& voice) const noexcept {
     controls.semitones += bend_semitones_ + voice.bend_semitones;
     controls.damper_per_s += voice.state == Voice::State::released ? release_per_s_ : 0;
     voice.resonator.set_controls(controls);
+    if (voice.touched) {
+        controls.mallet_s = mallet_width_s(hardness_[1]);
+        voice.body->set_controls(controls);
+        steer(voice);
+    }
     if (const double drive = voice.undamped() ? 1 : 0; drive != voice.drive.target())
         voice.drive.go_to(drive, static_cast<Index>(0.01 * rate_hz_));
 }
@@ -75,7 +106,10 @@ Voices::Voice& Voices::take_voice(Zone& zone) noexcept {
                                      [&](const Voice& a, const Voice& b) { return loudness(a) < loudness(b); });
     if (voice.state == Voice::State::idle)
         active_.push_back(&voice);
-    voice.resonator.clear();
+    voice.clear();
+    voice.touched = contact_ && voice.body;
+    voice.motion = Ramp(0);
+    voice.pressure = Ramp(pressure_);
     voice.channel = std::find(used.begin(), used.end(), false) - used.begin();
     voice.height = 0;
     voice.drive = Ramp(0);
@@ -89,17 +123,28 @@ void Voices::start(double key, double amplitude, double hardness, Index delay_sa
         return;
     const FlushDenormals flush;
     const auto same = std::find_if(active_.begin(), active_.end(), [&](const Voice* voice) {
-        return voice->counts() && voice->key == key && voice->zone == zone;
+        return voice->counts() && voice->key == key && voice->zone == zone && voice->touched == contact_.has_value();
     });
     Voice& voice = same != active_.end() ? **same : take_voice(*zone);
     voice.state = Voice::State::held;
     voice.key = key;
     voice.bend_semitones = 0;
     voice.age_samples = same != active_.end() ? 1 : 0;
+    const double force = std::sqrt(std::min(1.0, std::abs(amplitude)));
+    const ContactKind kind = contact_.value_or(ContactKind::hammer);
+    voice.own_motion = motion_.value_or(kind == ContactKind::bow ? force
+                                        : is_sustained(kind)     ? 0.45 + 0.35 * force
+                                                                 : 0);
+    voice.own_pressure = pressure_;
     tune(voice);
+    const Strike strike{amplitude, 0, delay_samples, mallet_width_s(std::clamp(hardness, 0.0, 1.0))};
+    if (voice.touched) {
+        voice.body->strike(strike);
+        return;
+    }
     if (voice.resonator.gliding(0)) // The damper must be off before the strike
         voice.resonator.settle();
-    voice.resonator.strike({amplitude, 0, delay_samples, mallet_width_s(std::clamp(hardness, 0.0, 1.0))}, 0);
+    voice.resonator.strike(strike, 0);
 }
 
 void Voices::note(double key, double velocity, Index delay_samples) noexcept {
@@ -155,21 +200,40 @@ void Voices::bend(double semitones, std::optional<double> key) noexcept {
 void Voices::clear() noexcept {
     for (Voice* voice : active_) {
         voice->state = Voice::State::idle;
-        voice->resonator.clear();
+        voice->clear();
     }
     active_.clear();
     spread_.finish();
     rest();
 }
 
-void Voices::play(Voice& voice, Index samples, double peak) noexcept {
+Chunks* Voices::sound_of(Voice& voice, Index samples, double peak) noexcept {
     Resonator& resonator = voice.resonator;
+    Chunks& in = voice.touched ? voice.body->input() : resonator.input();
     const bool driven = peak > 0 && (voice.drive.moving() || voice.drive.target() > 0);
     for (Index n = 0; n < samples && driven; ++n)
-        resonator.input()(n, 0) = in_(n) * smooth(voice.drive.value(n));
-    if (driven || resonator.awake() || resonator.struck()) {
-        resonator.process(samples, driven ? peak : 0, {});
-        Chunks& sound = resonator.output();
+        in(n, 0) = in_(n) * smooth(voice.drive.value(n));
+    if (voice.touched) {
+        for (Index n = 0; n < samples; ++n) {
+            in(n, 1) = voice.motion.value(n);
+            in(n, 2) = voice.pressure.value(n);
+        }
+        voice.motion.advance(samples);
+        voice.pressure.advance(samples);
+        voice.body->process(samples, driven ? peak : 0, {});
+        return &voice.body->output();
+    }
+    if (!driven && !resonator.awake() && !resonator.struck()) {
+        resonator.idle(0);
+        return nullptr;
+    }
+    resonator.process(samples, driven ? peak : 0, {});
+    return &resonator.output();
+}
+
+void Voices::play(Voice& voice, Index samples, double peak) noexcept {
+    if (Chunks* const sounded = sound_of(voice, samples, peak)) {
+        Chunks& sound = *sounded;
         for (Index n = 0; n < samples && voice.state == Voice::State::stolen; ++n)
             sound.row(n) *= smooth(voice.fade.value(n));
         constexpr double forgetting_s = 0.05;
@@ -187,15 +251,14 @@ void Voices::play(Voice& voice, Index samples, double peak) noexcept {
                 out(n) += sound(n, o) * (1 - away * spread_.value(n));
         }
     } else {
-        resonator.idle(0);
         voice.height = 0;
     }
     voice.age_samples += samples;
     voice.drive.advance(samples);
     voice.fade.advance(samples);
-    if (voice.state == Voice::State::stolen ? !voice.fade.moving() : !voice.undamped() && !resonator.awake()) {
+    if (voice.state == Voice::State::stolen ? !voice.fade.moving() : !voice.undamped() && !voice.rings()) {
         voice.state = Voice::State::idle;
-        resonator.clear();
+        voice.clear();
     }
 }
 

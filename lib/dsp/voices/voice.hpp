@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../contacts/body.hpp"
 #include "../voices.hpp"
 
 #include <deque>
@@ -21,8 +22,17 @@ struct Voices::Voice {
     bool undamped() const noexcept { return state == State::held || state == State::sustained; }
     bool counts() const noexcept { return undamped() || state == State::released; }
 
+    bool rings() const noexcept { return touched ? body->awake() : resonator.awake(); }
+    void clear() noexcept {
+        resonator.clear();
+        if (body)
+            body->clear();
+    }
+
     const Zone* zone;
     Resonator resonator;
+    std::unique_ptr<TouchedBody> body; ///< From the first contact on
+    bool touched = false;              ///< Its note is the body's, and not the resonator's
     State state = State::idle;
     double key = 0;
     double bend_semitones = 0;
@@ -31,6 +41,10 @@ struct Voices::Voice {
     double height = 0; ///< Its recent peak
     Ramp drive;        ///< How much of the signal it hears
     Ramp fade{1};
+    double own_motion = 0;
+    double own_pressure = 0.5;
+    Ramp motion;
+    Ramp pressure{0.5};
 };
 
 /// A model with voices of its own, so that a key never has to load one.
@@ -38,6 +52,8 @@ struct Voices::Zone {
     Keys keys;
     bool forgotten = false; ///< It only waits for its voices to end
     ModelPtr model{};
+    PreparedPtr prepared{};
+    std::shared_ptr<Commons> commons{};
     std::deque<Voice> voices{};
 };
 

@@ -13,6 +13,14 @@ Index checked_voices(Index voices) {
     return voices;
 }
 
+template <class Sounder>
+void take_positions(Sounder& sounder, const Ports& ports) {
+    for (const Side side : {Side::input, Side::output})
+        for (Index port = 0; port < count(ports.on(side)); ++port)
+            if (const std::optional<Position>& position = ports.on(side)[port])
+                sounder.set_position(side, port, *position);
+}
+
 } // namespace
 
 Voices::Voices(Index voices, Index outputs, bool apart, const Kernel& kernel)
@@ -33,18 +41,39 @@ void Voices::load(Zone& zone, ModelPtr model, double rate_hz) {
         fail(keys, " voices of ", prepared->sampled.modes(), " modes pass the limit of ", limits::voice_modes,
              " in all; use fewer voices, or [modes strongest]");
     if (zone.voices.empty()) {
-        const auto commons = std::make_shared<Commons>(*kernel_);
+        const auto commons = zone.commons = std::make_shared<Commons>(*kernel_);
         for (Index k = 0; k < 2 * keys + 2; ++k) {
             Voice& voice = zone.voices.emplace_back(zone, count(ports_.outputs), *kernel_, commons);
-            for (const Side side : {Side::input, Side::output})
-                for (Index port = 0; port < count(ports_.on(side)); ++port)
-                    if (const std::optional<Position>& position = ports_.on(side)[port])
-                        voice.resonator.set_position(side, port, *position);
+            take_positions(voice.resonator, ports_);
         }
     }
     for (Voice& voice : zone.voices)
         voice.resonator.load(prepared, rate_hz == rate_hz_);
     zone.model = std::move(model);
+    zone.prepared = prepared;
+    give_bodies(zone);
+}
+
+void Voices::give_bodies(Zone& zone) {
+    ContactSettings settings;
+    for (Voice& voice : zone.voices) {
+        if (contact_ && !voice.body) {
+            auto body = std::make_unique<TouchedBody>(count(ports_.outputs), *kernel_, zone.commons);
+            take_positions(*body, ports_);
+            voice.body = std::move(body);
+        }
+        if (!voice.body)
+            continue;
+        settings.kind = contact_.value_or(voice.body->contact().kind);
+        voice.body->set_contact(settings);
+        voice.body->load(zone.prepared);
+    }
+}
+
+void Voices::set_contact(std::optional<ContactKind> kind) {
+    contact_ = kind;
+    for (Zone& zone : zones_)
+        give_bodies(zone);
 }
 
 void Voices::prepare(double rate_hz) {
@@ -89,12 +118,13 @@ void Voices::forget_zones() {
 }
 
 void Voices::set_position(Side side, std::optional<Index> port, Position position) {
-    Ports::Positions& positions = ports_.on(side);
-    require_position(side, port, count(positions), position);
-    std::fill_n(positions.begin() + port.value_or(0), port ? 1 : positions.size(), position);
+    move_ports(ports_, side, port, position);
     for (Zone& zone : zones_)
-        for (Voice& voice : zone.voices)
+        for (Voice& voice : zone.voices) {
             voice.resonator.set_position(side, port, position);
+            if (voice.body)
+                voice.body->set_position(side, port, position);
+        }
 }
 
 void Voices::set_hardness(double softest, double hardest) {

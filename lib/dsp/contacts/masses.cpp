@@ -1,0 +1,161 @@
+#include "masses.hpp"
+
+namespace modal {
+namespace {
+
+/// The peak of a steady note at full motion.
+constexpr double steady_peak = 0.4;
+/// Aids to playing: a bowed note speaks within half a second, and a blown one at a breath of 0.4.
+constexpr double least_growth_per_s = 16;
+constexpr double least_impedance_peak = 20;
+
+} // namespace
+
+bool has_masses(const Model& model) noexcept {
+    return !model.shapes.empty() && model.shapes[0].inverse_mass_per_kg > 0;
+}
+
+void Masses::load(const PreparedModel& model) {
+    const Model& sampled = model.sampled;
+    const bool physical = has_masses(sampled);
+    Vector inverse = Vector::Zero(sampled.modes());
+    bool sines = sampled.modes() > 2;
+    for (Index k = 0; k < sampled.modes(); ++k) {
+        const Shape* const shape = sampled.shape(k);
+        const bool shaped = shape != nullptr && shape->kind != ShapeKind::none;
+        sines = sines && shaped && shape->kind == ShapeKind::sine;
+        // A textbook shape's weights fall by 3 dB an octave, only to please the ear.
+        const double slope = shaped && shape->kind < ShapeKind::sampled ? std::sqrt(sampled.poles[k].freq_hz) : 1;
+        if (sampled.poles[k].freq_hz > 1e-3)
+            inverse(k) = physical && shaped && shape->inverse_mass_per_kg > 0 ? shape->inverse_mass_per_kg
+                         : shaped && shape->kind != ShapeKind::blend          ? std::abs(shape->weight) * slope
+                                                                              : largest(sampled.output_gains.row(k));
+    }
+    const double most = largest(inverse);
+    // An impedance over that of an endless tube has residues of a few times its lowest frequency.
+    const double residue = most * sampled.rate_hz;
+    const bool bore = model.model->timebase == Timebase::continuous && sampled.shapes.empty() &&
+                      residue > 2 * model.fundamental_hz && residue < 100 * model.fundamental_hz;
+    lightness_ = (physical || most == 0 ? inverse : inverse * (2 / most)).cwiseSqrt();
+    body_ = sines ? Body::string : bore ? Body::bore : Body::any;
+    body_kg_ = physical && most > 0 ? 2 / most : 1;
+    bore_residue_ = residue / 2;
+}
+
+double Masses::shape_at(const PreparedModel& model, Index mode, std::optional<Position> position) noexcept {
+    const Shape* const shape = model.sampled.shape(mode);
+    if (shape == nullptr || shape->kind == ShapeKind::none)
+        return model.sampled.input_gains(mode, 0) == 0.0 ? 0 : 1;
+    const Complex value =
+        position ? model.shapes.gain(*shape, Side::input, *position) : model.sampled.input_gains(mode, 0);
+    return std::copysign(std::sqrt(std::norm(value)), value.real());
+}
+
+Index Masses::choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
+                          const Eigen::Ref<Vector>& shapes) const noexcept {
+    const std::vector<Pole>& poles = voicing.model->sampled.poles;
+    const Index partial = settings.partial > 0                                       ? settings.partial
+                          : settings.kind == ContactKind::lips && body_ != Body::any ? 2
+                                                                                     : 0;
+    Index root = -1;
+    double best = 0;
+    for (Index k = 0, number = 0, audible = voicing.audible(); k < audible; ++k) {
+        if (lightness_(k) == 0)
+            continue;
+        // The named pitch goes first, so that a keyboard is in tune.
+        const bool named = std::abs(poles[k].freq_hz / voicing.model->fundamental_hz - 1) < 0.03;
+        const double worth = std::pow(heard(k) * shapes(k), 2) / (poles[k].decay_per_s + 0.01) * (named ? 1e4 : 1);
+        if (++number == partial && shapes(k) != 0)
+            return k;
+        if (worth > best) {
+            best = worth;
+            root = k;
+        }
+    }
+    return root;
+}
+
+void Masses::favour(const Voicing& voicing, ContactKind kind, Index root, bool whole,
+                    Eigen::Ref<Vector> shapes) const noexcept {
+    const std::vector<Pole>& poles = voicing.model->sampled.poles;
+    const auto mobility = [&](Index k) { return std::pow(lightness_(k) * shapes(k), 2); };
+    const auto width = [&](Index k) { return poles[k].decay_per_s + 0.01; };
+    const double own = mobility(root);
+    for (Index k = 0; k < shapes.size(); ++k) {
+        if (k == root || lightness_(k) == 0)
+            continue;
+        const double below = poles[root].freq_hz / poles[k].freq_hz;
+        const double peak =
+            mobility(k) / width(k) / (own / (width(root) + (whole ? 0 : least_growth_per_s / 4))); // Over the root's
+        if (!whole) // The others only colour the root, and the nearest would beat with it
+            shapes(k) *= std::min(1.0, 0.2 + 30 * std::abs(below - 1)) *
+                         std::sqrt(std::min(0.03 * std::min(peak, 1 / peak), 0.1 * own / (mobility(k) + 1e-300)));
+        else if (body_ == Body::string)
+            shapes(k) *= std::sqrt(std::min(1.0, below));
+        else // Or a cone would jump to its octave, and lips be held by a stronger neighbour
+            shapes(k) *= std::sqrt(std::min(1.0, std::pow(std::min(below, 1 / below), 0.4) *
+                                                     (kind == ContactKind::lips ? 0.4 : 1) / peak));
+    }
+}
+
+Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
+                     Eigen::Ref<Vector> shapes) const noexcept {
+    const PreparedModel& model = *voicing.model;
+    const std::vector<Pole>& poles = model.sampled.poles;
+    const double rate_hz = model.sampled.rate_hz;
+    const bool bowed = settings.kind == ContactKind::bow;
+    const bool blown = is_sustained(settings.kind) && !bowed;
+    std::optional<Position> position = voicing.ports->inputs[0];
+    if (!position && bowed && body_ == Body::string) // Where a violinist would put it
+        position = {0.107, 0};
+    for (Index k = 0; k < shapes.size(); ++k) // A mouthpiece is where all modes of a tube have their pressure
+        shapes(k) = blown && body_ == Body::string ? 1 : shape_at(model, k, position);
+    Footing footing;
+    footing.body_kg = body_kg_;
+    footing.impulse = model.strike_height / rate_hz;
+    const Index root = choose_root(voicing, settings, heard, shapes);
+    if (root < 0)
+        return footing;
+    const bool whole = bowed ? body_ == Body::string && root == 0 : body_ != Body::any;
+    const double place = std::max(0.02, std::asin(std::min(1.0, std::abs(shapes(root)))) / pi); // Of a bow on a string
+    if (is_sustained(settings.kind))
+        favour(voicing, settings.kind, root, whole, shapes);
+
+    const double root_angle = voicing.angle(poles[root]) * rate_hz;
+    const double root_decay = voicing.decay(poles[root]) * rate_hz;
+    const double root_mobility = std::pow(lightness_(root) * shapes(root), 2);
+    const Index audible = voicing.audible();
+    double peak = 0; // For a unit of speed
+    for (Index k = 0; k < shapes.size(); ++k) {
+        const double mobility = std::pow(lightness_(k) * shapes(k), 2);
+        if (!(mobility > 0))
+            continue;
+        const double angle = voicing.angle(poles[k]) * rate_hz;
+        (k < audible ? footing.compliance : footing.beyond_nyquist) +=
+            mobility / std::pow(bowed ? std::max(angle, root_angle) : angle, 2);
+        footing.mobility = std::max(footing.mobility, k < audible ? mobility : 0);
+        // How fast each mode moves at the contact in a steady note. On a string, that is Helmholtz's motion.
+        const double number = angle / root_angle;
+        const double speed = !whole  ? (k == root ? 1 : 0)
+                             : bowed ? 2 * std::abs(shapes(k)) / (std::sqrt(number) * pi * place) / (1 - place) * 0.6
+                             : k == root ? 1
+                                         : 0;
+        peak += k < audible ? speed * heard(k) * std::abs(shapes(k)) * rate_hz / mobility : 0;
+    }
+    footing.root_hz = root_angle / two_pi;
+    footing.speed = peak > 0 ? steady_peak / peak * (settings.kind == ContactKind::lips ? 0.28 : 1) : 0;
+    // Schelleng's maximum. A string wants a third of it, or less far from the bridge, and anything else a hundredth,
+    // over its root's threshold.
+    const double most_normal = 2 / (footing.compliance * footing.root_hz * (whole ? 1 - place : 1));
+    const double normal_for_growth = 64 / 3.0 / root_mobility; // For each neper a second
+    footing.normal = whole ? 0.325 * std::pow(0.1 / place, 0.65) * most_normal
+                           : std::max(0.01 * most_normal, least_growth_per_s * normal_for_growth) +
+                                 2 * root_decay * normal_for_growth;
+    const double first_hz = whole ? model.fundamental_hz * voicing.tuning.ratio : footing.root_hz;
+    const double own =
+        body_ == Body::bore ? bore_residue_ * voicing.tuning.ratio : (whole ? 8 : 2) * first_hz / root_mobility;
+    footing.impedance = std::max(own, 2 * least_impedance_peak * root_decay / root_mobility);
+    return footing;
+}
+
+} // namespace modal

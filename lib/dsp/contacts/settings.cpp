@@ -1,0 +1,31 @@
+#include "settings.hpp"
+
+#include "../modes/resonator.hpp"
+
+namespace modal {
+
+void validate(const ContactSettings& settings) {
+    const auto require_within = [](double value, double least, double most, const char* name) {
+        if (!(value >= least && value <= most))
+            fail(name, " must be from ", least, " to ", most);
+    };
+    require_within(settings.weight, 1e-6, 1000, "the weight");
+    require_within(settings.tension, 0, 100, "the tension");
+    if (settings.hammer) {
+        require_within(settings.hammer->mass_kg, 1e-9, 1e6, "the hammer's mass in kg");
+        require_within(settings.hammer->felt.stiffness, 1e-3, 1e20, "the stiffness");
+        require_within(settings.hammer->felt.exponent, 1, 5, "the exponent");
+        require_within(settings.hammer->felt.loss_s_per_m, 0, 1000, "the loss");
+    }
+    if (settings.finger) {
+        require_within(settings.finger->value, 0, 1, "a finger's amount");
+        require_position(Side::input, std::nullopt, 1, settings.finger->position);
+    }
+    for (const std::optional<Touch>& obstacle : settings.obstacles)
+        if (obstacle) {
+            require_within(obstacle->value, 0, 1000, "a gap");
+            require_position(Side::input, std::nullopt, 1, obstacle->position);
+        }
+}
+
+} // namespace modal

@@ -1,0 +1,47 @@
+#include "stretch.hpp"
+
+namespace modal {
+
+void Stretch::load(const Model& sampled, const Kernel& kernel) {
+    plate_ = Plate::of(sampled, kernel);
+    places_.resize(sampled.modes());
+    gradient_.resize(sampled.modes());
+}
+
+void Stretch::tune(double amount, double swing, double plate_swing, double lowest_rad_per_s) noexcept {
+    // At 1, a strike of 1 starts a string about a semitone sharp, and swings a plate by 10 thicknesses.
+    thickness_ = plate_swing / (10 * amount);
+    stiffness_ =
+        plate_ ? plate_->stiffness() * std::pow(lowest_rad_per_s * thickness_, 2) : 0.2 * amount / (swing * swing);
+    if (!(stiffness_ > 0 && stiffness_ < infinity))
+        stiffness_ = root_ = 0;
+}
+
+void Stretch::kick(const double* re, double* im, const Eigen::ArrayXd& sizes, const Eigen::ArrayXXd& turns,
+                   double rate_hz) noexcept {
+    const Eigen::Map<const Eigen::ArrayXd> real(re, sizes.size());
+    Eigen::Map<Eigen::ArrayXd> imag(im, sizes.size());
+    if (stiffness_ == 0)
+        return;
+    double truth = 0; // The root of twice the potential
+    if (plate_) {
+        places_ = real / (sizes * thickness_);
+        truth = std::sqrt(2 * stiffness_ * plate_->potential(places_, gradient_));
+        gradient_ *= stiffness_ / (thickness_ * truth * rate_hz);
+    } else { // Kirchhoff and Carrier: the stretch is as the linear potential
+        truth = std::sqrt(stiffness_ / 2) * real.square().sum();
+        gradient_ = std::sqrt(2 * stiffness_) / rate_hz * real * sizes;
+    }
+    const double softening = 1 + gradient_.square().sum() / 4;
+    const double work = (gradient_ * (turns.col(0) * real - turns.col(1) * imag)).sum() / 2;
+    if (!(truth > 0) || !std::isfinite(softening + work))
+        return;
+    // Losses strand energy in the root, and the note would stay sharp.
+    if (root_ + work > truth * softening)
+        root_ = std::min(std::abs(root_), std::max(0.0, truth * softening - work));
+    const double mean = (root_ + work) / softening;
+    root_ = 2 * mean - root_;
+    imag += mean * gradient_ / turns.col(1);
+}
+
+} // namespace modal
