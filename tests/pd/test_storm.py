@@ -21,7 +21,9 @@ VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "fundamental
 # Each box, its number of signal outlets, and what it understands. Capitals stand for random values.
 BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
     ("modalpoly~ 3 -out 2", 2, PLAYER + MODELS + ["list K I", "list K F", "list K F", "release F", "sustain I", "flush", "hardness U U", "bend N", "bend N K",
-                                                  "zone I F", "zone", "spread U", "tilt N", "pickup U U"]),
+                                                  "zone I F", "zone", "spread U", "contact bow", "contact pluck", "contact none", "motion U", "pressure U K", "tilt N", "pickup U U"]),
+    ("modalcontact~", 2, PLAYER + MODELS + ["hammer", "pluck", "bow", "reed", "lips", "weight U", "felt U F 2 U", "partial I", "obstacle I U U U",
+                                            "obstacle I off", "finger U U", "tension I", "tension 0", "tilt N", "pickup U U"]),
     ("delayloop~ F", 1, PLAYER + ["t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
     ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
                                       "M 2 2 U 0 0 I", "K 2 2 F 0 0 F", "damping 2 2 U 0 0 N", "rayleigh U U", "drive I", "listen I I",
@@ -32,7 +34,7 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
                           "gains", "remainder rest", "attack I"]),
     ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
     ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
-                       "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a"]),
+                       "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a", "mass U", "bore 0 0.01 U 0.02", "bore 0 U U U"]),
     ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
 ] + [("modes VERB", 0, ["bang", "sync I", "RIGHT N", "RIGHT U U"])] * 3
 
@@ -67,7 +69,7 @@ class Storm:
         for k, (text, signals, _) in enumerate(self.boxes):
             box = 3 * k + 4
             lines += [f"obj 0 0 r left{k}", f"obj 0 0 r right{k}", f"obj 0 0 {texts[k]}", f"connect {box - 2} 0 {box} 0"]
-            inlets = 0 if "poly" in text else signals
+            inlets = 0 if "poly" in text else 1 if "contact" in text else signals
             if signals or "VERB" in text:
                 lines.append(f"connect {box - 1} 0 {box} {inlets if signals else 1}")
             lines += [f"connect {box} {outlet} 1 0" for outlet in range(signals)]
