@@ -178,6 +178,15 @@ BOOST_AUTO_TEST_CASE(the_fundamental_is_the_pitch_that_is_heard) {
               200) < 5); // A bar
 }
 
+BOOST_AUTO_TEST_CASE(a_dense_fit_reports_its_progress_and_can_be_cancelled) {
+    const Matrix room = Random(1).noise(8000).array() * Eigen::ArrayXd::LinSpaced(8000, 0, -9).exp();
+    ProgressState state;
+    BOOST_TEST(fit_recording(room, 8000, at_most(64, FitMethod::dense), Progress(state)).residual_db < -40);
+    BOOST_TEST(state.fraction > 0.9);
+    state.cancelled = true;
+    BOOST_CHECK_THROW(fit_recording(room, 8000, at_most(64, FitMethod::dense), Progress(state)), Cancelled);
+}
+
 BOOST_AUTO_TEST_CASE(a_response_gives_back_its_resonances) {
     const auto truth = [](double freq_hz) {
         const Complex s(0, two_pi * freq_hz);

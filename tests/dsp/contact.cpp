@@ -160,6 +160,45 @@ BOOST_AUTO_TEST_CASE(a_plate_s_potential_is_that_of_its_series) {
     BOOST_TEST(!Plate::of(make_body({Body::rectangle, 40, 64, {}}), best_kernel()));
 }
 
+BOOST_AUTO_TEST_CASE(a_plate_s_cascade_is_that_of_its_true_force_at_four_times_the_rate) {
+    // 16 x 16 modes from 40 Hz, struck so that the lowest would swing by 10 thicknesses. With the true force at 192
+    // kHz, the centroid of their energy goes from 188 to 1,796 Hz in 0.2 s.
+    const Model all = make_body({Body::plate, 40, 600, {}, 0, 1 / 1.4});
+    std::vector<Index> kept;
+    for (Index k = 0; k < all.modes(); ++k)
+        if (all.shapes[k].m <= 16 && all.shapes[k].n <= 16)
+            kept.push_back(k);
+    const Model plate = select_modes(all, kept);
+    BOOST_REQUIRE(plate.modes() == 256);
+    Eigen::ArrayXd angles(256);
+    Eigen::ArrayXd re = Eigen::ArrayXd::Zero(256);
+    Eigen::ArrayXd im(256);
+    for (Index k = 0; k < 256; ++k) {
+        angles(k) = two_pi * plate.poles[k].freq_hz;
+        im(k) = -10 * angles(0) * std::sin(plate.shapes[k].m * pi * 0.41) * std::sin(plate.shapes[k].n * pi * 0.37) /
+                (1 + std::pow(angles(k) * 4e-4, 4));
+    }
+    const Eigen::ArrayXd fall = (-(0.7 + 1e-4 * angles) / 48000).exp();
+    const Eigen::ArrayXd cosine = fall * (angles / 48000).cos();
+    const Eigen::ArrayXd sine = fall * (angles / 48000).sin();
+    const Eigen::ArrayXXd turns = Eigen::RowVector2d(0, 1).replicate(256, 1);
+    const auto centroid_hz = [&] {
+        return ((re.square() + im.square()) * angles).sum() / (re.square() + im.square()).sum() / two_pi;
+    };
+    BOOST_TEST(std::abs(centroid_hz() - 188) < 1);
+    Stretch stretch;
+    stretch.load(plate, best_kernel());
+    stretch.tune(1, 1, 10, angles(0));
+    for (int n = 0; n < 9600; ++n) {
+        stretch.kick(re.data(), im.data(), angles, turns, 48000);
+        const Eigen::ArrayXd next = re * cosine - im * sine;
+        im = re * sine + im * cosine;
+        re = next;
+    }
+    BOOST_TEST_MESSAGE("Centroid: " << centroid_hz());
+    BOOST_TEST(std::abs(centroid_hz() / 1796 - 1) < 0.15); // It is chaotic
+}
+
 BOOST_AUTO_TEST_CASE(a_plate_passes_energy_upward) {
     const auto late_centroid_hz = [](double tension) {
         Contact contact;

@@ -4,6 +4,7 @@
 #include "io/model_file.hpp"
 #include "io/response_file.hpp"
 #include "io/setup_file.hpp"
+#include "io/variables.hpp"
 #include "model/response.hpp"
 
 #include <boost/algorithm/string/join.hpp>

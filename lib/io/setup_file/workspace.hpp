@@ -1,6 +1,7 @@
 // What the files of systems and of filters have in common.
 #pragma once
 
+#include "../../base/strings.hpp"
 #include "../setup_file.hpp"
 #include "../variables.hpp"
 
