@@ -27,7 +27,6 @@ public:
     void set_position(Side side, std::optional<Index> port, Position position);
 
     void strike(const Strike& strike) noexcept;
-    bool struck() const noexcept { return strike_count_ > 0; }
     void clear() noexcept;
 
     /// Columns for the signal, the motion and the pressure, which go here before process().

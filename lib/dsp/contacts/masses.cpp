@@ -135,11 +135,9 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
             mobility / std::pow(bowed ? std::max(angle, root_angle) : angle, 2);
         footing.mobility = std::max(footing.mobility, k < audible ? mobility : 0);
         // How fast each mode moves at the contact in a steady note. On a string, that is Helmholtz's motion.
-        const double number = angle / root_angle;
-        const double speed = !whole  ? (k == root ? 1 : 0)
-                             : bowed ? 2 * std::abs(shapes(k)) / (std::sqrt(number) * pi * place) / (1 - place) * 0.6
-                             : k == root ? 1
-                                         : 0;
+        double speed = k == root ? 1 : 0;
+        if (whole && bowed)
+            speed = 2 * std::abs(shapes(k)) / (std::sqrt(angle / root_angle) * pi * place) / (1 - place) * 0.6;
         peak += k < audible ? speed * heard(k) * std::abs(shapes(k)) * rate_hz / mobility : 0;
     }
     footing.root_hz = root_angle / two_pi;
