@@ -26,6 +26,9 @@ struct Eigenpairs {
 };
 Eigenpairs<ComplexMatrix> hermitian_eigenpairs(const ComplexMatrix& a);
 
+/// Only the lower triangle is read.
+Eigenpairs<Matrix> symmetric_eigenpairs(const Matrix& a);
+
 /// k v = value m v, with v' m v = 1. None unless m is positive definite.
 std::optional<Eigenpairs<Matrix>> symmetric_eigenpairs(const Matrix& k, const Matrix& m);
 

@@ -73,6 +73,22 @@ struct GridStep {
     bool advance;            ///< Whether the state moves on, or is only heard
 };
 
+/// sum += factor * left * right. The columns of `sum` and `left` are unbroken; a step leads from one column or row to
+/// the next.
+struct MatrixProduct {
+    double* sum;
+    std::ptrdiff_t sum_step;
+    double factor;
+    const double* left;
+    std::ptrdiff_t left_step;
+    const double* right;
+    std::ptrdiff_t right_row_step;
+    std::ptrdiff_t right_column_step;
+    std::ptrdiff_t rows;
+    std::ptrdiff_t inner;
+    std::ptrdiff_t columns;
+};
+
 struct Kernel {
     const char* name;
     std::ptrdiff_t width; ///< Floats in a vector
@@ -116,6 +132,7 @@ struct Kernel {
     /// in a row and a column is at row * steps[0] + column * steps[1]. `columns` is a multiple of 4.
     void (*multiply)(const float* left, const float* right, const std::ptrdiff_t* steps, std::ptrdiff_t inner,
                      std::ptrdiff_t columns, float* result) noexcept;
+    void (*add_product)(const MatrixProduct& product) noexcept;
 };
 
 /// The kernels that this CPU can run, the fastest first; nullptr past the last.

@@ -41,14 +41,19 @@ Eigenpairs<ComplexMatrix> hermitian_eigenpairs(const ComplexMatrix& a) {
     return {converged(solver).eigenvalues(), solver.eigenvectors()};
 }
 
+Eigenpairs<Matrix> symmetric_eigenpairs(const Matrix& a) {
+    const Eigen::SelfAdjointEigenSolver<Matrix> solver(a);
+    return {converged(solver).eigenvalues(), solver.eigenvectors()};
+}
+
 std::optional<Eigenpairs<Matrix>> symmetric_eigenpairs(const Matrix& k, const Matrix& m) {
     const Eigen::LLT<Matrix> cholesky(m);
     if (cholesky.info() != Eigen::Success ||
         (cholesky.matrixLLT().diagonal().array().square() <= 1e-13 * m.diagonal().array()).any())
         return std::nullopt;
     const Matrix half = cholesky.matrixL().solve(k).transpose();
-    const Eigen::SelfAdjointEigenSolver<Matrix> solver(Matrix(cholesky.matrixL().solve(half)));
-    return Eigenpairs<Matrix>{converged(solver).eigenvalues(), cholesky.matrixU().solve(solver.eigenvectors())};
+    const Eigenpairs<Matrix> pairs = symmetric_eigenpairs(cholesky.matrixL().solve(half));
+    return Eigenpairs<Matrix>{pairs.values, cholesky.matrixU().solve(pairs.vectors)};
 }
 
 } // namespace modal

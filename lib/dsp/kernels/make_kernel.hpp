@@ -28,7 +28,8 @@ constexpr Kernel make_kernel(const char* name) {
             grid_basis<S>,
             grid_weights<S>,
             grid_step<S>,
-            multiply<S>};
+            multiply<S>,
+            add_product<S>};
 }
 
 } // namespace modal::kernels
