@@ -47,7 +47,8 @@ void add_parts(const Shape& shape, double share, std::vector<ShapePart>& parts) 
     }
     auto same = std::find_if(parts.begin(), parts.end(), [&](const ShapePart& part) {
         const Shape& other = part.shape;
-        return other.kind == shape.kind && other.m == shape.m && other.n == shape.n && other.samples == shape.samples;
+        return other.kind == shape.kind && other.m == shape.m && other.n == shape.n && other.samples == shape.samples &&
+               other.surface == shape.surface;
     });
     if (same == parts.end()) {
         same = parts.insert(same, {shape, 0});
@@ -90,7 +91,7 @@ ShapeReader::ShapeReader(const std::vector<Shape>& shapes) {
 }
 
 Complex ShapeReader::gain(const Shape& shape, Side side, Position position, Index state) const noexcept {
-    const auto [x, y] = position;
+    const auto [x, y, z] = position;
     Complex value = 1;
     switch (shape.kind) {
     case ShapeKind::none:
@@ -115,6 +116,9 @@ Complex ShapeReader::gain(const Shape& shape, Side side, Position position, Inde
         break;
     case ShapeKind::sampled:
         value = between_points(side == Side::input ? shape.samples->at_input() : shape.samples->heard, state, x);
+        break;
+    case ShapeKind::surface:
+        value = shape.surface->value(static_cast<Index>(shape.m), {x, y, z});
         break;
     case ShapeKind::blend:
         value = 0;

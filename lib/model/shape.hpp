@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../base/bessel.hpp"
-#include "../base/matrix.hpp"
+#include "surface.hpp"
 
 #include <memory>
 #include <vector>
@@ -13,6 +13,9 @@ namespace modal {
 struct Position {
     double x = 0;
     double y = 0;
+    double z = 1; ///< Only a solid has it; its top, unless it is given
+
+    bool operator==(const Position& other) const noexcept { return x == other.x && y == other.y && z == other.z; }
 };
 
 /// The second coordinate of a position that gives only one. No low mode of a rectangle has a node there.
@@ -28,6 +31,7 @@ enum class ShapeKind {
     rectangle,    ///< sin(m pi x) sin(n pi y)
     sampled,      ///< Straight lines between values at evenly spaced points
     blend,        ///< The sum of its parts
+    surface,      ///< Mode m of a Surface
 };
 
 inline bool is_round(ShapeKind kind) noexcept {
@@ -54,6 +58,7 @@ struct Shape {
     Complex direct = 0; ///< Times both gains, the mode's share of D; an accelerometer has one
     std::shared_ptr<const std::vector<ShapePart>> parts{};
     double inverse_mass_per_kg = 0; ///< Where its value is 1; 0 if the model has no physical scale
+    std::shared_ptr<const Surface> surface{};
 };
 
 /// It adds `share` times its value to a blend's input gain, and its own output gain to the blend's. It is no blend.

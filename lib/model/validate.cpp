@@ -46,6 +46,9 @@ void check_shape(const Shape& shape, Index states) {
             check_shape(part.shape, states);
         }
     }
+    if (shape.kind == ShapeKind::surface &&
+        (!shape.surface || shape.m >= static_cast<double>(shape.surface->values().cols())))
+        fail("a shape names a mode that its surface does not have");
     if (shape.kind != ShapeKind::sampled)
         return;
     if (!shape.samples || shape.samples->heard.cols() == 0)

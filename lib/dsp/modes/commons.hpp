@@ -15,7 +15,8 @@ public:
         std::vector<double> key{model.sampled.rate_hz};
         for (const Side side : {Side::input, Side::output})
             for (const std::optional<Position>& position : ports.on(side))
-                key.insert(key.end(), {position ? position->x : -1, position ? position->y : -1});
+                key.insert(key.end(),
+                           {position ? position->x : -1, position ? position->y : -1, position ? position->z : -1});
         if (key != key_ || placed_for_.lock() != model.model) {
             Model placed = at_rate(place(*model.model, ports), model.sampled.rate_hz);
             placed.fundamental_hz = fundamental_hz(placed);

@@ -29,7 +29,8 @@ void move_ports(Ports& ports, Side side, std::optional<Index> port, Position pos
 }
 
 void require_position(Side side, std::optional<Index> port, Index ports, Position position) {
-    if (!(position.x >= 0 && position.x <= 1 && position.y >= 0 && position.y <= 1))
+    if (!(position.x >= 0 && position.x <= 1 && position.y >= 0 && position.y <= 1 && position.z >= 0 &&
+          position.z <= 1))
         fail("a position must be from 0 to 1");
     if (port && (*port < 0 || *port >= ports))
         fail("there is no ", side == Side::input ? "input " : "output ", *port, "; the last is ", ports - 1);

@@ -17,12 +17,8 @@ SlicedBank::SlicedBank(PreparedPtr model, const Ports& ports, Tuning tuning, con
 }
 
 bool SlicedBank::Slice::follow(Side side, const Ports& wanted) noexcept {
-    const auto same = [](const std::optional<Position>& a, const std::optional<Position>& b) {
-        return a && b ? a->x == b->x && a->y == b->y : a.has_value() == b.has_value();
-    };
     Ports::Positions& own = ports.on(side);
-    if (std::equal(own.begin(), own.end(), wanted.on(side).begin(), same) &&
-        (side == Side::input || ports.tilt_db_per_octave == wanted.tilt_db_per_octave))
+    if (own == wanted.on(side) && (side == Side::input || ports.tilt_db_per_octave == wanted.tilt_db_per_octave))
         return false;
     std::copy(wanted.on(side).begin(), wanted.on(side).end(), own.begin());
     ports.tilt_db_per_octave = side == Side::output ? wanted.tilt_db_per_octave : ports.tilt_db_per_octave;

@@ -8,13 +8,15 @@
 namespace modal {
 namespace {
 
-constexpr int newest_version = 2;
+constexpr int newest_version = 3;
 // In the order of the enumerations.
 constexpr std::array timebase_names{"typed", "continuous", "discrete"};
 constexpr std::array shape_names{"none",       "sine",      "free_bar", "cantilever", "round_cosine",
-                                 "round_sine", "rectangle", "sampled",  "blend"};
+                                 "round_sine", "rectangle", "sampled",  "blend",      "surface"};
 
 using Ordered = nlohmann::ordered_json;
+/// Each is written once, and shapes name it by its place.
+using Surfaces = std::vector<std::shared_ptr<const Surface>>;
 
 Ordered to_json(Complex value) {
     return value.imag() == 0 && !std::signbit(value.imag()) ? Ordered(value.real())
@@ -35,7 +37,16 @@ Ordered to_json(const Pole& pole) {
     return {{"freq_hz", pole.freq_hz}, {"decay_per_s", pole.decay_per_s}};
 }
 
-Ordered to_json(const Shape& shape) {
+Ordered to_json(const Surface& surface) {
+    Ordered json{{"points", Ordered::array()}, {"triangles", surface.mesh().triangles}, {"modes", Ordered::array()}};
+    for (const Point& point : surface.mesh().points)
+        json["points"].push_back({point.x(), point.y(), point.z()});
+    for (const auto& mode : surface.values().colwise())
+        json["modes"].push_back(std::vector<double>(mode.begin(), mode.end()));
+    return json;
+}
+
+Ordered to_json(const Shape& shape, Surfaces& surfaces) {
     Ordered json{{"kind", shape_names[static_cast<int>(shape.kind)]},
                  {"m", shape.m},
                  {"n", shape.n},
@@ -44,13 +55,19 @@ Ordered to_json(const Shape& shape) {
         json["direct"] = to_json(shape.direct);
     if (shape.inverse_mass_per_kg != 0) // Only a contact needs it, so it calls for no new version
         json["inverse_mass_per_kg"] = shape.inverse_mass_per_kg;
+    if (shape.kind == ShapeKind::surface) {
+        const Index place = std::find(surfaces.begin(), surfaces.end(), shape.surface) - surfaces.begin();
+        if (place == count(surfaces))
+            surfaces.push_back(shape.surface);
+        json["surface"] = place;
+    }
     if (shape.samples)
         json["heard"] = rows_to_json(shape.samples->heard);
     if (shape.samples && shape.samples->struck.size() > 0)
         json["struck"] = rows_to_json(shape.samples->struck);
     for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k) {
         const ShapePart& part = (*shape.parts)[k];
-        json["parts"].push_back({{"share", part.share}, {"shape", to_json(part.shape)}});
+        json["parts"].push_back({{"share", part.share}, {"shape", to_json(part.shape, surfaces)}});
     }
     return json;
 }
@@ -119,7 +136,20 @@ Pole to_pole(const Json& json) {
     return {number(json, "freq_hz"), number(json, "decay_per_s")};
 }
 
-Shape to_shape(const Json& owner) {
+std::shared_ptr<const Surface> to_surface(const Json& json) {
+    const Matrix points = to_matrix(field(json, "points")).real();
+    const Matrix triangles = to_matrix(field(json, "triangles")).real();
+    if (points.cols() != 3 || triangles.cols() != 3 || !(largest(triangles) < 1e9))
+        fail("each point and each triangle must be three numbers");
+    Mesh mesh;
+    for (const auto& row : points.rowwise())
+        mesh.points.emplace_back(row.transpose());
+    for (const auto& row : triangles.rowwise())
+        mesh.triangles.push_back({static_cast<int>(row(0)), static_cast<int>(row(1)), static_cast<int>(row(2))});
+    return std::make_shared<const Surface>(std::move(mesh), to_matrix(field(json, "modes")).real().transpose());
+}
+
+Shape to_shape(const Json& owner, const Surfaces& surfaces) {
     if (!owner.contains("shape"))
         return {};
     const Json& json = owner["shape"];
@@ -134,10 +164,12 @@ Shape to_shape(const Json& owner) {
     if (shape.kind == ShapeKind::sampled)
         shape.samples = std::make_shared<const ShapeSamples>(ShapeSamples{
             to_matrix(field(json, "heard")), json.contains("struck") ? to_matrix(json["struck"]) : ComplexMatrix()});
+    if (shape.kind == ShapeKind::surface)
+        shape.surface = surfaces[whole(json, "surface", count(surfaces) - 1)];
     if (shape.kind == ShapeKind::blend) {
         std::vector<ShapePart> parts;
         for (const Json& part : list(json, "parts"))
-            parts.push_back({to_shape(part), number(part, "share")});
+            parts.push_back({to_shape(part, surfaces), number(part, "share")});
         shape.parts = std::make_shared<const std::vector<ShapePart>>(std::move(parts));
     }
     return shape;
@@ -162,8 +194,16 @@ void for_each(const Json& json, const char* name, const Read& read) {
 
 /// The oldest that holds all of it, so that earlier releases can read whatever they can play.
 int version_for(const Model& model) {
-    const auto is_new = [](const Shape& shape) { return shape.kind > ShapeKind::sampled; };
-    return model.attacks.empty() && std::none_of(model.shapes.begin(), model.shapes.end(), is_new) ? 1 : 2;
+    int version = model.attacks.empty() ? 1 : 2;
+    const auto consider = [&](const Shape& shape) {
+        version = std::max(version, shape.kind == ShapeKind::surface ? 3 : shape.kind == ShapeKind::blend ? 2 : 1);
+    };
+    for (const Shape& shape : model.shapes) {
+        consider(shape);
+        for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k)
+            consider((*shape.parts)[k].shape);
+    }
+    return version;
 }
 
 } // namespace
@@ -173,7 +213,7 @@ Model parse_native(std::string_view text) {
     if (!json.contains("format") || json["format"] != "modal")
         fail(
             R"(it is JSON, but not a model: "format": "modal" is missing. Matrices and filters go to [ss2modal] and [pfe])");
-    if (const double version = number(json, "version"); version != 1 && version != newest_version)
+    if (const double version = number(json, "version"); version != 1 && version != 2 && version != newest_version)
         fail("it has format version ", version, ", and this release of modal reads only up to ", newest_version,
              "; update modal");
     Model model;
@@ -184,6 +224,8 @@ Model parse_native(std::string_view text) {
     const Index inputs = whole(json, "inputs", limits::ports);
     const Index outputs = whole(json, "outputs", limits::ports);
     require_mode_count(count(field(json, "modes")));
+    Surfaces surfaces;
+    for_each(json, "surfaces", [&](const Json& surface) { surfaces.push_back(to_surface(surface)); });
     std::vector<Complex> input_gains;
     std::vector<Complex> output_gains;
     bool shaped = false;
@@ -191,7 +233,7 @@ Model parse_native(std::string_view text) {
         model.poles.push_back(to_pole(mode));
         append_row(field(mode, "in"), inputs, input_gains);
         append_row(field(mode, "out"), outputs, output_gains);
-        model.shapes.push_back(to_shape(mode));
+        model.shapes.push_back(to_shape(mode, surfaces));
         shaped = shaped || mode.contains("shape");
     });
     if (!shaped)
@@ -200,7 +242,7 @@ Model parse_native(std::string_view text) {
     model.output_gains = from_rows(output_gains, model.modes(), outputs);
     for_each(json, "blocks", [&](const Json& block) {
         model.blocks.push_back({to_pole(block), to_matrix(field(block, "a")), to_matrix(field(block, "b")),
-                                to_matrix(field(block, "c")), to_shape(block)});
+                                to_matrix(field(block, "c")), to_shape(block, surfaces)});
     });
     for_each(json, "fir", [&](const Json& tap) { model.fir.emplace_back(to_matrix(tap).real()); });
     for_each(json, "loops", [&](const Json& loop) { model.loops.push_back(to_loop(loop)); });
@@ -231,12 +273,13 @@ std::string native_text(const Model& model) {
             text += (k == 0 ? "\n" : ",\n") + entry(k).dump();
         text += "]";
     };
+    Surfaces surfaces;
     add_list("modes", model.modes(), [&](Index k) {
         Ordered mode = to_json(model.poles[k]);
         mode["in"] = rows_to_json(model.input_gains.row(k))[0];
         mode["out"] = rows_to_json(model.output_gains.row(k))[0];
         if (!model.shapes.empty())
-            mode["shape"] = to_json(model.shapes[k]);
+            mode["shape"] = to_json(model.shapes[k], surfaces);
         return mode;
     });
     add_list("blocks", count(model.blocks), [&](Index k) {
@@ -245,7 +288,7 @@ std::string native_text(const Model& model) {
         json.update({{"a", rows_to_json(block.a)},
                      {"b", rows_to_json(block.b)},
                      {"c", rows_to_json(block.c)},
-                     {"shape", to_json(block.shape)}});
+                     {"shape", to_json(block.shape, surfaces)}});
         return json;
     });
     add_list("fir", count(model.fir), [&](Index k) { return rows_to_json(model.fir[k]); });
@@ -264,6 +307,8 @@ std::string native_text(const Model& model) {
                            {"gain", attack.gain},
                            {"channels", rows_to_json(attack.samples->transpose())}};
         });
+    if (!surfaces.empty())
+        add_list("surfaces", count(surfaces), [&](Index k) { return to_json(*surfaces[k]); });
     return text + "}\n";
 }
 
