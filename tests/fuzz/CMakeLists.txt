@@ -6,5 +6,5 @@ if(MODAL_FUZZ)
     target_link_libraries(fuzzer PRIVATE fuzz_targets)
     target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
     # No parser reaches these, and instrumenting them takes most of the build's time.
-    set_property(TARGET modal_linear_algebra modal_fit modal_design APPEND PROPERTY COMPILE_OPTIONS -O0 -fno-sanitize=all)
+    set_property(TARGET modal_linear_algebra modal_fit modal_mesh modal_design APPEND PROPERTY COMPILE_OPTIONS -O0 -fno-sanitize=all)
 endif()
