@@ -5,6 +5,7 @@
 #include "io/formats/modes.hpp"
 #include "io/formats/responses.hpp"
 #include "io/formats/uff.hpp"
+#include "io/mesh_file.hpp"
 #include "io/sound_file.hpp"
 
 #include <cstdint>
@@ -40,6 +41,7 @@ Parser chosen_parser() {
         {"touchstone", [](std::string_view bytes) { parse_touchstone(bytes, {}); }},
         {"ltspice", [](std::string_view bytes) { parse_ltspice(bytes, {}); }},
         {"sound", [](std::string_view bytes) { parse_sound(bytes); }},
+        {"mesh", [](std::string_view bytes) { parse_mesh(bytes); }},
         {"rew", [](std::string_view bytes) { parse_rew_impulse(bytes); }},
         {"uff",
          [](std::string_view bytes) {
