@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../base/sparse.hpp"
 #include "state_space.hpp"
 
 namespace modal {
@@ -29,5 +30,19 @@ ComplexMatrix transfer(const MechanicalSystem& system, Complex s);
 
 /// The modal form, with shapes along the coordinates. Throws if it is unstable.
 Conversion diagonalize(const MechanicalSystem& system, const ConversionOptions& options = {}, Progress progress = {});
+
+/// The matrices of a large system, all symmetric.
+struct SparseMechanics {
+    SparseMatrix mass;
+    SparseMatrix stiffness;
+    SparseMatrix damping; ///< Of size 0 for none
+};
+
+/// The lowest `modes` modes, counting those of a rigid body. `rest` has all but the three matrices. The residual is the
+/// largest part of a mode's forces that is out of balance.
+Conversion diagonalize_lowest(const SparseMechanics& matrices, const MechanicalSystem& rest, Index modes,
+                              const ConversionOptions& options = {}, Progress progress = {});
+
+Matrix coordinate_ports(const SparseMatrix& mass, std::vector<Index> coordinates);
 
 } // namespace modal

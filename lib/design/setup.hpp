@@ -48,6 +48,10 @@ public:
     /// M, K and damping are mirrored if they have only one triangle. They may name their `coordinates`, and then need
     /// not all have the same ones.
     void set_matrix(const std::string& name, Matrix matrix, bool typed, Coordinates coordinates = {});
+    /// The same for an M, K or damping that is too large to be held whole. Only set_count() can solve it.
+    void set_matrix(const std::string& name, SparseMatrix matrix, Coordinates coordinates = {});
+    /// Only the lowest modes of M and K; 0 for all.
+    void set_count(Index modes);
     /// In place of B or C.
     void set_coordinates(Side side, std::vector<Index> coordinates);
     void set_rayleigh(double alpha_per_s, double beta_s);
@@ -70,9 +74,16 @@ public:
 private:
     /// Those of all matrices that name theirs, but for those that are held still.
     Coordinates free_coordinates() const;
-    bool mechanical() const { return matrices_.count("M") + matrices_.count("K") + matrices_.count("damping") > 0; }
+    bool has(const std::string& name) const { return matrices_.count(name) + sparse_.count(name) > 0; }
+    bool mechanical() const { return has("M") || has("K") || has("damping"); }
+    /// Forgets this matrix, and those that cannot go with it.
+    void make_way_for(const std::string& key);
+    /// As it was given, and in the free coordinates.
+    SparseMatrix own_entries(const std::string& name) const;
+    SparseMatrix entries(const std::string& name) const;
 
     std::map<std::string, std::shared_ptr<const Matrix>> matrices_; ///< Shared, so that a copy for a job is cheap
+    std::map<std::string, std::shared_ptr<const SparseMatrix>> sparse_;
     std::map<std::string, Coordinates> coordinates_;
     std::set<std::string> mirrored_;
     std::set<std::string> typed_;
@@ -82,6 +93,7 @@ private:
     double alpha_per_s_ = 0;
     double beta_s_ = 0;
     Motion motion_ = Motion::displacement;
+    Index count_ = 0;
 };
 
 /// Coefficients, zeros and poles, or sections: whichever was set last.

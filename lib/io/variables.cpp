@@ -25,14 +25,28 @@ Variable only(const Variables& variables, const std::string& name) {
 Matrix real_part(Variable variable, const std::string& name) {
     if (!variable.im.isZero(0))
         fail(name, " is complex, and must be real");
+    if (variable.sparse)
+        require_matrix_size(static_cast<double>(variable.rows()), static_cast<double>(variable.cols()));
     return std::move(variable.re);
 }
 
 } // namespace
 
 void require_matrix_size(double rows, double cols) {
-    if (std::max(rows, cols) > limits::states)
-        fail("a matrix of ", rows, " x ", cols, " is past the limit of ", limits::states, " states");
+    const bool is_ports = std::min(rows, cols) <= limits::ports && std::max(rows, cols) <= limits::coordinates &&
+                          rows * cols <= limits::states * limits::states; // The B or C of a sparse system
+    if (std::max(rows, cols) > limits::states && !is_ports)
+        fail("a matrix of ", rows, " x ", cols, " is past the limit of ", limits::states,
+             " states. An M or K that is saved as sparse may have ", limits::coordinates, " coordinates");
+}
+
+SparseVariable::SparseVariable(Index rows, Index cols) {
+    if (rows == cols && rows > limits::states && rows <= limits::coordinates) {
+        sparse_ = std::make_shared<SparseMatrix>(SparseMatrix{rows, {}});
+        return;
+    }
+    require_matrix_size(static_cast<double>(rows), static_cast<double>(cols));
+    dense_.setZero(rows, cols);
 }
 
 bool Variables::wants(const std::string& name) {
@@ -137,7 +151,7 @@ Variable parse_variable(std::string_view bytes, const std::string& name, bool sq
         return only(variables, name);
     }
     if (starts_with(start, "%%matrixmarket"))
-        return {parse_matrix_market(text), {}};
+        return parse_market_variable(text);
     return is_iemmatrix(text) ? Variable{parse_iemmatrix(text), {}} : parse_columns(text, square);
 }
 
@@ -148,6 +162,10 @@ Variable read_variable(const std::string& path, const std::string& name, bool sq
     Variables variables({name});
     read_mat_file(path, bytes, variables);
     return only(variables, name);
+}
+
+Matrix parse_matrix_market(std::string_view text) {
+    return real_part(parse_market_variable(text), "the matrix");
 }
 
 Matrix parse_matrix(std::string_view bytes, const std::string& name) {

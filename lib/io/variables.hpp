@@ -1,13 +1,14 @@
 // Matrices in files. docs/files.md has the formats. The readers throw on any fault.
 #pragma once
 
-#include "../base/matrix.hpp"
+#include "../base/sparse.hpp"
 #include "../model/limits.hpp"
 
 #include "../base/error.hpp"
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -21,6 +22,12 @@ struct Variable {
     bool flat = false; ///< A plain list, held as a row, which may as well be a column
     /// For a matrix that was a list of entries, the node and degree of freedom of each row and column.
     std::vector<std::pair<Index, Index>> coordinates{};
+    /// In place of `re`, for a square matrix that is sparse in its file and past the limit on states.
+    std::shared_ptr<const SparseMatrix> sparse{};
+
+    Index rows() const { return sparse ? sparse->size : re.rows(); }
+    Index cols() const { return sparse ? sparse->size : re.cols(); }
+    double size() const { return static_cast<double>(rows()) * static_cast<double>(cols()); }
 };
 
 /// The variables that a reader was asked for. Others may be of any kind and size, and are only named. The field
@@ -80,5 +87,24 @@ Matrix parse_matrix_market(std::string_view text);
 
 /// Throws if a matrix of this size is past the limits. Call it before allocating.
 void require_matrix_size(double rows, double cols);
+
+/// Gathers the real entries of a matrix that is sparse in its file.
+class SparseVariable {
+public:
+    /// Throws if it is past the limits.
+    SparseVariable(Index rows, Index cols);
+
+    void add(Index row, Index col, double value) {
+        if (sparse_)
+            sparse_->add(row, col, value);
+        else
+            dense_(row, col) += value;
+    }
+    Variable finish() { return {std::move(dense_), {}, false, {}, std::move(sparse_)}; }
+
+private:
+    Matrix dense_;
+    std::shared_ptr<SparseMatrix> sparse_;
+};
 
 } // namespace modal

@@ -54,7 +54,7 @@ BOOST_AUTO_TEST_CASE(faulty_matrices_say_where_and_why) {
     CHECK_ERROR(parse_matrix("%%MatrixMarket matrix coordinate real general\n2 2 1\n3 1 1\n", "A"),
                 "line 3: the row is 3");
     CHECK_ERROR(parse_matrix("%%MatrixMarket matrix coordinate real general\n900000 900000 1\n1 1 1\n", "A"),
-                "limit is 5000");
+                "limit of 5000");
 }
 
 BOOST_AUTO_TEST_CASE(files_give_the_system_and_its_timing) {

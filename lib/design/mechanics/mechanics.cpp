@@ -63,6 +63,26 @@ void set_motion(Expansion& expansion, Motion motion) {
     }
 }
 
+void check_ports_and_rayleigh(const MechanicalSystem& system, Index size) {
+    require_matrix(system.b, size, std::max<Index>(1, system.b.cols()), "B", "with a row for each coordinate of M");
+    require_matrix(system.c, std::max<Index>(1, system.c.rows()), size, "C", "with a column for each coordinate of M");
+    require_ports(system.b.cols(), system.c.rows());
+    if (!(system.rayleigh_alpha_per_s >= 0 && system.rayleigh_beta_s >= 0 &&
+          system.rayleigh_alpha_per_s + system.rayleigh_beta_s < 1e100))
+        fail("Rayleigh's alpha and beta must be finite and not negative");
+}
+
+Matrix unit_ports(Index size, const std::vector<Index>& coordinates) {
+    require_ports(count(coordinates), 1);
+    Matrix ports = Matrix::Zero(size, count(coordinates));
+    for (Index port = 0; port < ports.cols() && size > 0; ++port) {
+        if (coordinates[port] < 0 || coordinates[port] >= size)
+            fail("there is no coordinate ", coordinates[port], "; M has 0 to ", size - 1);
+        ports(coordinates[port], port) = 1;
+    }
+    return ports;
+}
+
 } // namespace
 
 StateSpace first_order(const Matrix& stiffness, const Matrix& damping, const Matrix& b, const Matrix& c) {
@@ -83,17 +103,13 @@ StateSpace first_order(const Matrix& stiffness, const Matrix& damping, const Mat
 void validate(const MechanicalSystem& system) {
     const Index size = std::max<Index>(1, system.mass.rows());
     if (2 * size > limits::states)
-        fail("M has ", size, " coordinates, which are ", 2 * size, " states; the limit is ", limits::states, " states");
+        fail("M has ", size, " coordinates, which are ", 2 * size, " states; the limit is ", limits::states,
+             " states. Send 'count N' for the lowest N modes");
     require_matrix(system.mass, size, size, "M", "square");
     require_matrix(system.stiffness, size, size, "K", "like M");
     if (system.damping.size() != 0)
         require_matrix(system.damping, size, size, "the damping", "like M");
-    require_matrix(system.b, size, std::max<Index>(1, system.b.cols()), "B", "with a row for each coordinate of M");
-    require_matrix(system.c, std::max<Index>(1, system.c.rows()), size, "C", "with a column for each coordinate of M");
-    require_ports(system.b.cols(), system.c.rows());
-    if (!(system.rayleigh_alpha_per_s >= 0 && system.rayleigh_beta_s >= 0 &&
-          system.rayleigh_alpha_per_s + system.rayleigh_beta_s < 1e100))
-        fail("Rayleigh's alpha and beta must be finite and not negative");
+    check_ports_and_rayleigh(system, size);
 }
 
 Matrix coordinate_ports(const Matrix& mass, std::vector<Index> coordinates) {
@@ -103,14 +119,16 @@ Matrix coordinate_ports(const Matrix& mass, std::vector<Index> coordinates) {
             ++first;
         coordinates.push_back(first);
     }
-    require_ports(count(coordinates), 1);
-    Matrix ports = Matrix::Zero(mass.rows(), count(coordinates));
-    for (Index port = 0; port < ports.cols() && mass.size() > 0; ++port) {
-        if (coordinates[port] < 0 || coordinates[port] >= mass.rows())
-            fail("there is no coordinate ", coordinates[port], "; M has 0 to ", mass.rows() - 1);
-        ports(coordinates[port], port) = 1;
+    return unit_ports(mass.rows(), coordinates);
+}
+
+Matrix coordinate_ports(const SparseMatrix& mass, std::vector<Index> coordinates) {
+    if (coordinates.empty()) {
+        coordinates.push_back(mass.size - 1);
+        for (const SparseMatrix::Entry& entry : mass.entries)
+            coordinates[0] = std::min<Index>(coordinates[0], entry.row);
     }
-    return ports;
+    return unit_ports(mass.size, coordinates);
 }
 
 ComplexMatrix transfer(const MechanicalSystem& system, Complex s) {
@@ -136,6 +154,21 @@ Conversion diagonalize(const MechanicalSystem& system, const ConversionOptions& 
     const Index points = std::clamp<Index>(2'000'000 / system.mass.size(), 6, 64);
     return convert(
         std::move(*expansion), options, [&](Complex s) { return transfer(system, s); }, points, progress.part(0.85, 1));
+}
+
+Conversion diagonalize_lowest(const SparseMechanics& matrices, const MechanicalSystem& rest, Index modes,
+                              const ConversionOptions& options, Progress progress) {
+    if (modes < 1 || modes > limits::lowest_modes)
+        fail("the count must be from 1 to the limit of ", limits::lowest_modes);
+    if (matrices.mass.size < 1 || matrices.stiffness.size < 1 || matrices.mass.size > limits::coordinates)
+        fail("both M and K are needed, with up to the limit of ", limits::coordinates, " coordinates");
+    check_ports_and_rayleigh(rest, matrices.mass.size);
+    NormalModes found = lowest_normal_modes(matrices, modes, options.rounding, progress.part(0, 0.95));
+    found.yield = Matrix::Zero(rest.c.rows(), rest.b.cols());
+    Expansion expansion = expand_modes(rest, found, options.rounding, progress.part(0.95, 1));
+    set_motion(expansion, rest.motion);
+    const Index left_out = expansion.left_out;
+    return {to_model(std::move(expansion), options), to_db(found.residual), left_out};
 }
 
 } // namespace modal

@@ -10,11 +10,16 @@ bool is_symmetric(const Matrix& a) {
     return largest(a - a.transpose()) <= 1e-14 * largest(a);
 }
 
-struct NormalModes {
-    Vector squares; ///< Of the undamped frequencies in rad/s
-    Matrix shapes;  ///< coordinates x modes, of unit modal mass
-    Matrix yield;   ///< outputs x inputs: how the massless coordinates give way by themselves
-};
+/// The shapes that a model keeps: at all coordinates, or at evenly spaced ones of a very large system.
+Matrix kept_shapes(const Matrix& shapes) {
+    constexpr Index most = limits::states / 2;
+    if (shapes.rows() <= most)
+        return shapes;
+    Matrix kept(most, shapes.cols());
+    for (Index k = 0; k < most; ++k)
+        kept.row(k) = shapes.row(static_cast<Index>((k * std::int64_t{shapes.rows() - 1} + most / 2) / (most - 1)));
+    return kept;
+}
 
 /// Coordinates without mass follow the others at once, and are condensed out.
 std::optional<NormalModes> find_modes(const MechanicalSystem& system) {
@@ -49,10 +54,7 @@ void find_rigid_modes(NormalModes& modes, const Matrix& stiffness, double roundi
         const Vector shape = modes.shapes.col(k);
         const double square = shape.dot(stiffness * shape);
         const double gross = shape.cwiseAbs().dot(stiffness.cwiseAbs() * shape.cwiseAbs());
-        // A typed matrix may be a little indefinite; a little stiffness may be meant.
-        const bool rigid =
-            square <= 4 * epsilon * gross + 1e-25 * largest(modes.squares) && square >= -rounding * gross;
-        modes.squares(k) = rigid ? 0 : square;
+        modes.squares(k) = is_rigid(square, gross, largest(modes.squares), rounding) ? 0 : square;
     }
 }
 
@@ -81,9 +83,10 @@ Expansion uncoupled(const MechanicalSystem& system, const NormalModes& modes, co
     std::vector<double> reach;
     for (Index k = 0; k < damping.size(); ++k) {
         const double size = largest(modes.shapes.col(k));
-        const Eigen::RowVectorXd shape = modes.shapes.col(k).transpose() / size;
-        const ComplexMatrix b = shape * system.b;
-        const ComplexMatrix c = system.c * shape.transpose();
+        const Eigen::RowVectorXd whole = modes.shapes.col(k).transpose() / size;
+        const Eigen::RowVectorXd shape = kept_shapes(whole.transpose()).transpose();
+        const ComplexMatrix b = whole * system.b;
+        const ComplexMatrix c = system.c * whole.transpose();
         const auto add = [&](Block term, const std::shared_ptr<const ShapeSamples>& samples, Complex weight) {
             term.shape = {ShapeKind::sampled, 0, 0, 1, samples};
             term.shape.inverse_mass_per_kg = size * size;
@@ -114,11 +117,12 @@ Expansion uncoupled(const MechanicalSystem& system, const NormalModes& modes, co
 
 Expansion coupled(const MechanicalSystem& system, const NormalModes& modes, const Matrix& damping, double rounding,
                   Progress progress) {
-    const Index points = modes.shapes.rows();
+    const Matrix shapes = kept_shapes(modes.shapes);
+    const Index points = shapes.rows();
     Matrix b(modes.shapes.cols(), system.b.cols() + points);
     Matrix c(system.c.rows() + points, modes.shapes.cols());
-    b << modes.shapes.transpose() * system.b, modes.shapes.transpose();
-    c << system.c * modes.shapes, modes.shapes;
+    b << modes.shapes.transpose() * system.b, shapes.transpose();
+    c << system.c * modes.shapes, shapes;
     return expand(first_order(modes.squares.asDiagonal(), damping, b, c), rounding, points, progress);
 }
 
@@ -131,29 +135,34 @@ std::optional<Expansion> expand_normal_modes(const MechanicalSystem& system, dou
         return std::nullopt;
     progress.report(0.5);
     find_rigid_modes(*modes, system.stiffness, rounding);
-    Matrix damping = Matrix::Zero(modes->squares.size(), modes->squares.size());
     if (system.damping.size() > 0)
-        damping = modes->shapes.transpose() * system.damping * modes->shapes;
+        modes->damping = modes->shapes.transpose() * system.damping * modes->shapes;
+    return expand_modes(system, *modes, rounding, progress);
+}
+
+Expansion expand_modes(const MechanicalSystem& system, const NormalModes& modes, double rounding, Progress progress) {
+    const Index size = modes.squares.size();
+    Matrix damping = modes.damping.size() > 0 ? modes.damping : Matrix::Zero(size, size);
     const double noise = 1e-13 * largest(damping);
     damping = (damping.cwiseAbs().array() > noise).select(damping, 0);
-    damping.diagonal().array() += system.rayleigh_alpha_per_s + system.rayleigh_beta_s * modes->squares.array();
+    damping.diagonal().array() += system.rayleigh_alpha_per_s + system.rayleigh_beta_s * modes.squares.array();
     progress.report(0.6);
 
     const Vector own = damping.diagonal();
     const Vector roots = own.cwiseAbs().cwiseSqrt();
     const bool proportional =
         ((damping - Matrix(own.asDiagonal())).cwiseAbs().array() <= 1e-9 * (roots * roots.transpose()).array()).all();
-    Expansion expansion = proportional ? uncoupled(system, *modes, own, rounding)
-                                       : coupled(system, *modes, damping, rounding, progress.part(0.6, 1));
+    Expansion expansion = proportional ? uncoupled(system, modes, own, rounding)
+                                       : coupled(system, modes, damping, rounding, progress.part(0.6, 1));
     const double beta = system.rayleigh_beta_s;
     if (beta == 0)
-        expansion.direct[0] += modes->yield;
+        expansion.direct[0] += modes.yield;
     for (Index i = 0; beta > 0 && i < expansion.inputs; ++i) // yield / (1 + beta s)
-        if (!modes->yield.col(i).isZero(0))
+        if (!modes.yield.col(i).isZero(0))
             expansion.terms.push_back({{},
                                        ComplexMatrix::Constant(1, 1, -1 / beta),
                                        ComplexMatrix::Identity(expansion.inputs, expansion.inputs).row(i),
-                                       modes->yield.col(i) / beta,
+                                       modes.yield.col(i) / beta,
                                        {}});
     return expansion;
 }

@@ -21,23 +21,27 @@ std::optional<Variable> from_entry_list(const Matrix& rows) {
     for (Index row = 0; row < rows.rows(); ++row)
         for (const Index side : {0, 1}) {
             places[coordinate(row, side)] = 0;
-            require_matrix_size(static_cast<double>(places.size()), static_cast<double>(places.size()));
+            if (count(places) > limits::coordinates)
+                fail("it has more than the limit of ", limits::coordinates, " coordinates");
         }
-    Variable variable{Matrix::Zero(count(places), count(places)), {}};
+    SparseVariable matrix(count(places), count(places));
+    std::vector<std::pair<Index, Index>> coordinates;
     for (auto& [name, place] : places) {
-        place = count(variable.coordinates);
-        variable.coordinates.push_back(name);
+        place = count(coordinates);
+        coordinates.push_back(name);
     }
     std::vector<bool> on_diagonal(places.size(), false);
     for (Index row = 0; row < rows.rows(); ++row) {
         const Index i = places.at(coordinate(row, 0));
         const Index j = places.at(coordinate(row, 1));
-        variable.re(i, j) += rows(row, width - 1);
+        matrix.add(i, j, rows(row, width - 1));
         on_diagonal[i] = on_diagonal[i] || i == j;
     }
     // And each coordinate of a structure has mass or stiffness of its own.
     if (rows.rows() == width && std::count(on_diagonal.begin(), on_diagonal.end(), false) > 0)
         return std::nullopt;
+    Variable variable = matrix.finish();
+    variable.coordinates = std::move(coordinates);
     return variable;
 }
 

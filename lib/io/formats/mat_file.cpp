@@ -69,20 +69,29 @@ double value_at(const void* data, matio_types type, std::size_t index) {
     }
 }
 
-Matrix to_matrix(const matvar_t& variable, const void* data, const mat_sparse_t* sparse) {
-    Matrix matrix = Matrix::Zero(static_cast<Index>(variable.dims[0]), static_cast<Index>(variable.dims[1]));
-    if (matrix.size() > 0 &&
-        (sparse == nullptr ? data == nullptr : sparse->jc == nullptr || sparse->njc != variable.dims[1] + 1))
+Variable to_variable(const matvar_t& variable, const void* data, const mat_sparse_t* sparse) {
+    const auto rows = static_cast<Index>(variable.dims[0]);
+    const auto cols = static_cast<Index>(variable.dims[1]);
+    SparseVariable matrix(rows, cols);
+    if (rows == 0 || cols == 0)
+        return matrix.finish();
+    if (sparse == nullptr ? data == nullptr : sparse->jc == nullptr || sparse->njc != variable.dims[1] + 1)
         fail("its values are damaged");
-    for (Index k = 0; sparse == nullptr && k < matrix.size(); ++k)
-        matrix(k) = value_at(data, variable.data_type, k);
-    for (Index col = 0; sparse != nullptr && matrix.size() > 0 && col < matrix.cols(); ++col)
+    for (Index k = 0; sparse == nullptr && k < rows * cols; ++k)
+        matrix.add(k % rows, k / rows, value_at(data, variable.data_type, k));
+    for (Index col = 0; sparse != nullptr && col < cols; ++col)
         for (mat_uint32_t k = sparse->jc[col]; k < sparse->jc[col + 1]; ++k) {
             if (data == nullptr || k >= sparse->nir || k >= sparse->ndata || sparse->ir[k] >= variable.dims[0])
                 fail("its values are damaged");
-            matrix(sparse->ir[k], col) = value_at(data, variable.data_type, k);
+            matrix.add(sparse->ir[k], col, value_at(data, variable.data_type, k));
         }
-    return matrix;
+    return matrix.finish();
+}
+
+/// Whether it may be larger than a full matrix.
+bool is_real_and_sparse(const matvar_t& info) {
+    return info.class_type == MAT_C_SPARSE && info.isComplex == 0 && info.rank == 2 && info.dims != nullptr &&
+           std::max(info.dims[0], info.dims[1]) <= limits::coordinates;
 }
 
 bool is_matrix(const matvar_t& info) {
@@ -95,10 +104,13 @@ Variable value_of(const matvar_t* variable, const std::string& name) {
     const void* const data = sparse != nullptr ? sparse->data : variable->data;
     // SciPy's dt of True is discrete at no particular rate, which is MATLAB's -1.
     const double sign = name.substr(name.rfind('.') + 1) == "dt" && variable->isLogical != 0 ? -1 : 1;
-    if (variable->isComplex == 0 || data == nullptr)
-        return {sign * to_matrix(*variable, data, sparse), {}};
+    if (variable->isComplex == 0 || data == nullptr) {
+        Variable real = to_variable(*variable, data, sparse);
+        real.re *= sign;
+        return real;
+    }
     const auto* const parts = static_cast<const mat_complex_split_t*>(data);
-    return {to_matrix(*variable, parts->Re, sparse), to_matrix(*variable, parts->Im, sparse)};
+    return {to_variable(*variable, parts->Re, sparse).re, to_variable(*variable, parts->Im, sparse).re};
 }
 
 /// Finds the wanted matrices in one variable of a file, and in its fields.
@@ -122,7 +134,7 @@ public:
                     matvar_t* variable = &info;
                     for (const std::size_t index : path)
                         variable = variable != nullptr ? matio_->field(variable, index, 0) : nullptr;
-                    if (variable != nullptr && is_matrix(*variable))
+                    if (variable != nullptr && is_matrix(*variable) && !is_real_and_sparse(*variable))
                         require_matrix_size(static_cast<double>(variable->dims[0]),
                                             static_cast<double>(variable->dims[1]));
                     if (!fits)
@@ -141,7 +153,7 @@ private:
         double size = 1;
         for (int k = 0; k < info.rank && info.dims != nullptr; ++k)
             size *= static_cast<double>(info.dims[k]);
-        values_ += size;
+        values_ += is_real_and_sparse(info) ? static_cast<double>(info.dims[1]) : size;
         if (info.class_type == MAT_C_OPAQUE || info.class_type == MAT_C_OBJECT || info.class_type == MAT_C_EMPTY)
             variables_->note_object();
         if (name.empty())

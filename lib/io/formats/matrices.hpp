@@ -7,6 +7,8 @@ namespace modal {
 
 bool is_octave(std::string_view text);
 
+Variable parse_market_variable(std::string_view text);
+
 /// "matrix ROWS COLS", then the values by rows.
 bool is_iemmatrix(std::string_view text);
 Matrix parse_iemmatrix(std::string_view text);

@@ -1,11 +1,11 @@
 #include "../text.hpp"
-#include "../variables.hpp"
+#include "matrices.hpp"
 
 #include <algorithm>
 
 namespace modal {
 
-Matrix parse_matrix_market(std::string_view text) {
+Variable parse_market_variable(std::string_view text) {
     std::vector<Line> lines = split_lines(text);
     const std::string banner = lower_case(lines.at(0).text);
     const auto says = [&](const char* word) { return banner.find(word) != std::string::npos; };
@@ -26,22 +26,24 @@ Matrix parse_matrix_market(std::string_view text) {
         return values;
     };
     const auto size = values_of(lines[0], listed ? 3 : 2);
-    const Index rows = whole_number(size[0], lines[0], limits::states, "the number of rows");
-    const Index cols = whole_number(size[1], lines[0], limits::states, "the number of columns");
-    if (rows * cols == 0 || (mirror != 0 && rows != cols))
+    const Index rows = whole_number(size[0], lines[0], limits::coordinates, "the number of rows");
+    const Index cols = whole_number(size[1], lines[0], limits::coordinates, "the number of columns");
+    if (!listed)
+        require_matrix_size(static_cast<double>(rows), static_cast<double>(cols));
+    if (std::min(rows, cols) == 0 || (mirror != 0 && rows != cols))
         lines[0].fail("a matrix must not be empty, and a symmetric one must be square");
     const Index skipped = mirror < 0 ? 1 : 0; // The diagonal
-    Index entries = mirror == 0 ? rows * cols : rows * (rows + 1 - 2 * skipped) / 2;
-    if (listed)
-        entries = whole_number(size[2], lines[0], limits::states * limits::states, "the number of entries");
+    const Index entries =
+        !listed ? mirror == 0 ? rows * cols : rows * (rows + 1 - 2 * skipped) / 2
+                : whole_number(size[2], lines[0], limits::states * limits::states, "the number of entries");
     if (count(lines) - 1 != entries)
         fail("it has ", lines.size() - 1, " entries but claims ", entries, "; is it cut off?");
 
-    Matrix matrix = Matrix::Zero(rows, cols);
+    SparseVariable matrix(rows, cols);
     Index row = skipped;
     Index col = 0;
+    const bool pattern = listed && says("pattern");
     for (auto line = lines.begin() + 1; line != lines.end(); ++line) {
-        const bool pattern = listed && says("pattern");
         const auto values = values_of(*line, (listed ? 2 : 0) + (pattern ? 0 : 1));
         if (listed) {
             row = whole_number(values[0], *line, rows, "the row") - 1;
@@ -50,15 +52,15 @@ Matrix parse_matrix_market(std::string_view text) {
                 line->fail("rows and columns count from 1");
         }
         const double value = pattern ? 1 : finite_number(values.back(), *line);
-        matrix(row, col) += value;
+        matrix.add(row, col, value);
         if (mirror != 0 && row != col)
-            matrix(col, row) += mirror * value;
+            matrix.add(col, row, mirror * value);
         if (!listed && ++row == rows) {
             ++col;
             row = mirror == 0 ? 0 : col + skipped;
         }
     }
-    return matrix;
+    return matrix.finish();
 }
 
 } // namespace modal

@@ -123,9 +123,18 @@ Variable read_value(const Entry& entry) {
         resize(rows, cols);
         for (Index k = 0; k < rows * cols; ++k)
             set(k % rows, k / rows, values[k + 2]);
+    } else if (entry.is("sparse") && !entry.is("complex")) {
+        const Index rows = entry.size("rows", limits::coordinates);
+        const Index cols = entry.size("columns", limits::coordinates);
+        require_count(3 * entry.size("nnz", limits::states * limits::states));
+        SparseVariable matrix(rows, cols);
+        for (Index k = 0; k < count(values); k += 3)
+            matrix.add(whole(k, 1, rows) - 1, whole(k + 1, 1, cols) - 1, values[k + 2].real());
+        return matrix.finish();
     } else {
-        const Index rows = entry.size("rows");
-        const Index cols = entry.size("columns");
+        const Index rows = entry.size("rows", limits::coordinates);
+        const Index cols = entry.size("columns", limits::coordinates);
+        require_matrix_size(static_cast<double>(rows), static_cast<double>(cols));
         const bool sparse = entry.is("sparse");
         const bool diagonal = entry.is("diagonal");
         require_count(sparse ? 3 * entry.size("nnz", rows * cols) : diagonal ? std::min(rows, cols) : rows * cols);

@@ -13,7 +13,7 @@ bool holds_masses(const Variables& file) {
     if (m == nullptr || !has_k)
         return false;
     const Variable* const b = file.find("B");
-    return b == nullptr || file.find("C") == nullptr || (a->re.size() <= 1 && m->re.size() > 1) ||
+    return b == nullptr || file.find("C") == nullptr || (a->re.size() <= 1 && m->size() > 1) ||
            (b->re.rows() != a->re.rows() && b->re.size() != a->re.rows());
 }
 
@@ -37,9 +37,9 @@ void read_setup(const std::string& path, SystemSetup& setup, Notes* notes) {
         SystemSetup next = setup;
         next.clear_matrices();
         read_timing(file, next.timing);
-        const Index size = file.real(masses ? "M" : "A").rows();
+        const Index size = file.find(masses ? "M" : "A")->rows();
         const auto is_square = [&](const char* name) {
-            return has(name) && file.find(name)->re.rows() == size && file.find(name)->re.cols() == size;
+            return has(name) && file.find(name)->rows() == size && file.find(name)->cols() == size;
         };
         const bool both = has("A") && has("B") && has("C") && has("M") && has("K");
         if (both)
@@ -64,6 +64,10 @@ void read_setup(const std::string& path, SystemSetup& setup, Notes* notes) {
                 continue;
             if (both && !masses && name == "D" && belongs_to_masses())
                 continue;
+            if (variable->sparse) {
+                next.set_matrix(name == damping ? "damping" : name, *variable->sparse);
+                continue;
+            }
             Matrix value = file.real(name);
             // NumPy's and MATLAB's JSON forget which way a vector lies.
             if (variable->flat && ((name == "B" && size > 1) || (name == "C" && size == 1) ||
@@ -87,7 +91,10 @@ void read_setup_part(const std::string& path, const std::string& name, const std
             read_variable(path, variable.empty() ? key : variable, key == "M" || key == "K" || key == "damping");
         if (!value.im.isZero(0))
             fail(key, " is complex, and must be real");
-        setup.set_matrix(key, std::move(value.re), false, std::move(value.coordinates));
+        if (value.sparse)
+            setup.set_matrix(key, *value.sparse, std::move(value.coordinates));
+        else
+            setup.set_matrix(key, std::move(value.re), false, std::move(value.coordinates));
     });
 }
 
