@@ -25,32 +25,44 @@ def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False):
     patch = Patch()
     copy = shutil.copytree(folder, patch.folder / "copy", ignore=shutil.ignore_patterns("*.so", "*.dll", "*.dylib", "*.pd_*", "docs"))
     path = copy / name
-    text = path.read_text().replace(" dac~;", " tap~;").replace("~/", atoms(patch.folder) + "/")
-    text = re.sub(r"(#X obj \d+ \d+ (?:modalfit|modal2loop|ss2modal|pfe))([;,])", r"\1 -sync\2", text)
+    for other in copy.rglob("*.pd"):
+        text = other.read_text().replace(" dac~;", " tap~;").replace("~/", atoms(patch.folder) + "/")
+        other.write_text(re.sub(r"(#X obj \d+ \d+ (?:modalfit|modalmesh|modal2loop|ss2modal|pfe))([;,])", r"\1 -sync\2", text))
     if every_message:
-        text += click_each_message(text)
-    path.write_text(text)
-    (path.parent / "tap~.pd").write_text(TAP)
+        path.write_text(with_each_message_clicked(path.read_text()))
+    (copy / "tap~.pd").write_text(TAP)
     for side in ("left", "right"):
         patch.record(patch.obj(f"catch~ {side}"))
     patch.send(patch.obj("s modal-help-play"), "bang", at=10)
-    patch.console = run_pd(["-open", path, "-open", patch.save(48000 * seconds, 1000 * seconds + 50)], library=library)
+    patch.console = run_pd(["-path", copy, "-open", path, "-open", patch.save(48000 * seconds, 1000 * seconds + 50)], library=library)
     return np.array([patch.contents("out0"), patch.contents("out1")]), patch.console
 
 
-def click_each_message(text):
-    """More of a patch's text, which clicks the message boxes of its menu: downwards, upwards, and in no order."""
-    depth, boxes = 0, []
+def with_each_message_clicked(text):
+    """The patch, with more that clicks the message boxes of its menus: downwards, upwards, and in no order."""
+    lines, canvases, menu = [], [], 0
     for line in text.splitlines():
-        depth += line.startswith("#N canvas") - line.startswith("#X restore")
-        if depth == 1 and re.match(r"#X (obj|msg|text|floatatom|listbox|restore) ", line):
-            boxes.append(line)
-    menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and int(line.split()[2]) >= 470 and "$" not in line]
-    more = "#X obj 0 0 loadbang;\n"
-    for turn, box in enumerate(menu + menu[::-1] + random.Random(1).sample(3 * menu, 3 * len(menu)), 1):
-        delay = len(boxes) + turn
-        more += f"#X obj 0 0 delay {100 * turn};\n#X connect {len(boxes)} 0 {delay} 0;\n#X connect {delay} 0 {box} 0;\n"
-    return more
+        if line.startswith("#X restore") or line.startswith("#N canvas"):
+            closed = canvases.pop() if line.startswith("#X restore") else canvases.append([])
+            more, menu = receivers(closed, menu) if closed else ([], menu)
+            lines += more
+        if re.match(r"#X (obj|msg|text|floatatom|listbox|symbolatom|restore|connect) ", line):
+            canvases[-1].append(line)
+        lines.append(line)
+    more, menu = receivers(canvases[0], menu)
+    order = list(range(menu))
+    order += order[::-1] + random.Random(1).sample(order, menu)
+    clicks = " ".join(f"\\, add {11000 // len(order)} click{box} bang" for box in order)
+    return "\n".join(lines + more + ["#N canvas 0 0 100 100 clicker 0;", "#X obj 0 0 loadbang;", f"#X msg 0 0 add 50 {clicks} \\, bang;", "#X obj 0 0 qlist;",
+                                     "#X connect 0 0 1 0;", "#X connect 1 0 2 0;", "#X restore 0 0 pd clicker;", ""])
+
+
+def receivers(canvas, first):
+    """Lines that give a receiver to each message box that only a hand can reach, and the number after the last one's."""
+    boxes = [line for line in canvas if not line.startswith("#X connect")]
+    fed = {int(line.split()[4]) for line in canvas if line.startswith("#X connect")}
+    menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and k not in fed and "response freqs" not in line]
+    return [f"#X obj 0 0 r click{first + n};\n#X connect {len(boxes) + n} 0 {box} 0;" for n, box in enumerate(menu)], first + len(menu)
 
 
 class Help(unittest.TestCase):
@@ -67,11 +79,11 @@ class Help(unittest.TestCase):
                 self.assertRegex(text, rf"[ |]{message}[ |;,]", name)
 
     def test_one_click_makes_a_safe_sound(self):
-        for path in sorted(HELP.rglob("*.pd")):
+        for path in sorted(set(HELP.rglob("*.pd")) - {HELP / "modal-slider.pd"}):  # Which needs its arguments
             with self.subTest(path.name):
                 sound, console = click(path.relative_to(HELP))
                 self.assertEqual(errors_in(console), [])
-                if path.stem not in ("modal-meta", "bank-voice"):
+                if path.stem not in ("modal-meta", "modal-out~", "bank-voice"):
                     print(f"{path.stem}: peak {np.abs(sound).max():.2f}")
                     self.assertTrue(0.02 < np.abs(sound).max() < 0.9)
 

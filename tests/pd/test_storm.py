@@ -11,7 +11,7 @@ from truth import closed_form, noise, random_modes
 
 MESSAGES = int(os.environ.get("MODAL_STORM_MESSAGES", 100000))
 SEED = int(os.environ.get("MODAL_STORM_SEED", 1))
-PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "print", "even I", "track U", "damp F",
+PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "position U U U", "print", "even I", "track U", "damp F",
           "transpose N", "level peak", "level noise", "level raw", "limit U", "freq F", "decay U"]
 MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE", "freqs F F F", "gains N N", "t60s F",
           "arrays rest drawn sound", "sync I", "sync auto"]
@@ -26,7 +26,7 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
                                             "obstacle I off", "finger U U", "tension I", "tension 0", "tilt N", "pickup U U"]),
     ("delayloop~ F", 1, PLAYER + ["t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
     ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
-                                      "M 2 2 U 0 0 I", "K 2 2 F 0 0 F", "damping 2 2 U 0 0 N", "rayleigh U U", "drive I", "listen I I",
+                                      "M 2 2 U 0 0 I", "K 2 2 F 0 0 F", "damping 2 2 U 0 0 N", "rayleigh U U", "drive I", "count I", "listen I I",
                                       "output velocity", "output acceleration", "output displacement", "read A FILE", "read M FILE", "read K FILE Ke"]),
     ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms", "read poles FILE", "read k FILE k"]),
     ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
@@ -35,6 +35,9 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
     ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
     ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
                        "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a", "mass U", "bore 0 0.01 U 0.02", "bore 0 U U U"]),
+    ("modalmesh", 0, ["bang", "cancel", "cancel", "quality draft", "count I", "read FILE", "read corner.stl", "bar U U U U", "revolve U 0 1 U 0 1", "outline 0 0 U N N U",
+                      "material glass", "material F U F U", "unit mm", "unit auto", "size U", "thickness U", "thickness solid", "clamp U U U U U U",
+                      "clamp off", "grain y", "radiation U", "draw drawn drawn", "nearest U U U"]),
     ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
 ] + [("modes VERB", 0, ["bang", "sync I", "RIGHT N", "RIGHT U U"])] * 3
 
@@ -46,6 +49,7 @@ class Storm:
         self.files = [path.name for path in paths] + ["missing", "sound-in.wav"]
         for path in paths:
             (patch.folder / path.name).write_bytes(path.read_bytes())
+        (patch.folder / "corner.stl").write_bytes((ROOT / "tests/fuzz/seeds/mesh/text.stl").read_bytes())
         self.vocabulary = [message for _, _, messages in BOXES for message in messages]
         self.boxes = []
 

@@ -1,0 +1,124 @@
+"""[modalmesh] inside Pd, and what players make of its models."""
+import unittest
+
+import numpy as np
+
+from harness import DATA, ROOT, Patch, needs_data, not_instrumented
+
+BAR = "quality draft, count 8, material 2e+11 0.3 7850 0.0002, bar 0.3 0.03 0.01"
+BAR_HZ = [574.40, 1573.22, 1671.32, 2936.52, 3055.59]  # Of a Ritz solution
+
+
+def cents(model, truth):
+    return np.abs(1200 * np.log2([mode["freq_hz"] / hz for mode, hz in zip(model["modes"], truth)]))
+
+
+def level(sound, hz):
+    return abs(np.sum(sound * np.hanning(len(sound)) * np.exp(-2j * np.pi * hz / 48000 * np.arange(len(sound)))))
+
+
+def mesh(patch, *messages, box="modalmesh -sync"):
+    maker = patch.obj(box)
+    patch.watch(maker, 1)
+    patch.send(maker, *messages)
+    return maker
+
+
+class Mesh(unittest.TestCase):
+    def test_a_bar_reports_itself_and_rescales(self):
+        patch = Patch()
+        patch.keep(mesh(patch, BAR + ", bang, size 0.6, bang, nearest 0.5 0.5 0.9"))
+        patch.run()
+        np.testing.assert_allclose(patch.said("extent"), [[0.3, 0.03, 0.01], [0.6, 0.06, 0.02]], 1e-5)
+        np.testing.assert_allclose(patch.said("mass"), [[0.7065], [8 * 0.7065]], 1e-5)
+        np.testing.assert_allclose(patch.said("nearest"), [[0.5, 0.5, 1]], 1e-4)
+        self.assertLess(patch.said("cents")[0][0], 3)
+        self.assertLess(cents(patch.model(), np.array(BAR_HZ) / 2).max(), 3)
+
+    def test_a_strike_on_a_node_leaves_its_mode_silent(self):
+        patch = Patch()
+        maker = patch.obj("modalmesh -sync")
+        for place in (0.5, 0.3):
+            player = patch.obj("modal~", maker)
+            patch.send(player, f"position {place} 0.5 1, bang", at=1)
+            patch.record(player)
+        patch.send(maker, BAR + ", bang")
+        middle, aside = patch.run(9600)
+        self.assertLess(level(middle, BAR_HZ[1]) / level(aside, BAR_HZ[1]), 0.003)
+        self.assertTrue(0.05 < np.abs(aside).max() < 1)
+
+    def test_a_hammer_lasts_as_long_as_two_masses_and_a_spring_say(self):
+        # So soft a felt wakes no mode, so the block stands firm, and the hammer leaves after half its own period.
+        patch = Patch()
+        maker, player = patch.chain("modalmesh -sync", "modalcontact~")
+        patch.send(maker, "quality draft, count 16, bar 0.3 0.1 0.1, bang")
+        patch.send(player, "felt 0.01 10000 1, position 0.5 0.5 1, strike 1", at=1)
+        patch.record(player, 1)
+        force, = patch.run(2400)
+        self.assertAlmostEqual(np.count_nonzero(force > 0) / 48000, np.pi * np.sqrt(0.01 / 10000), delta=1e-4)
+
+    def test_a_strike_moved_round_a_rim_changes_its_beats(self):
+        # A ring that is a little oval has its first two modes a little apart, each with its nodes at the other's peaks.
+        turns = np.linspace(0, 2 * np.pi, 96, endpoint=False)
+        points = [(1.05 * 0.1 * np.cos(turn), 0.1 * np.sin(turn), z) for z in (0, 0.03) for turn in turns]
+        patch = Patch()
+        (patch.folder / "ring.obj").write_text("".join("v %f %f %f\n" % point for point in points) +
+                                               "".join(f"f {k + 1} {(k + 1) % 96 + 1} {(k + 1) % 96 + 97} {k + 97}\n" for k in range(96)))
+        maker = mesh(patch, "quality draft, count 2, thickness 0.004")
+        patch.keep(maker)
+        for turn in (0, np.pi / 8):
+            player = patch.obj("modal~", maker)
+            place = f"{0.5 + 0.5 * np.cos(turn):f} {0.5 + 0.5 * np.sin(turn):f} 0.5"
+            patch.send(player, f"decay 100, position {place}, pickup {place}, bang", at=1)
+            patch.record(player)
+        patch.send(maker, "read ring.obj")
+        swings = [np.abs(sound).reshape(-1, 480).max(1)[1:] for sound in patch.run(48000 * 8)]
+        self.assertGreater(swings[0].min() / swings[0].max(), 0.8)
+        self.assertLess(swings[1].min() / swings[1].max(), 0.3)
+
+    def test_a_file_that_failed_is_read_again_once_it_has_a_thickness(self):
+        patch = Patch()
+        (patch.folder / "sheet.obj").write_text("v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n")
+        patch.array("upper", np.zeros(8))
+        patch.array("lower", np.ones(8))
+        mesh(patch, "quality draft, count 1, read sheet.obj, thickness 0.01, bang, draw upper lower x y")
+        patch.run(errors=True)
+        self.assertRegex(patch.console, "error: .*open surface.*thickness METRES")
+        np.testing.assert_allclose(patch.said("mass"), [[78.5]], 1e-5)
+        np.testing.assert_allclose([patch.contents("upper"), patch.contents("lower")], [np.ones(8), np.zeros(8)], atol=1e-4)
+
+    def test_it_works_aside_and_cancel_stops_it(self):
+        patch = Patch()
+        slow = patch.obj("modalmesh")
+        patch.watch(slow, 0, "slow")
+        patch.send(slow, "quality fine, count 512, bar 1 1 1, bang")
+        patch.send(slow, "cancel", at=20)
+        maker = mesh(patch, "quality draft, read", ROOT / "tests/fuzz/seeds/mesh/binary.stl", box="modalmesh")
+        patch.send(None, "; stop bang", on=maker)
+        patch.run(stop_ms=600000, batch=False)
+        progress = [value for value, in patch.said("progress")]
+        self.assertEqual((progress, progress[-1]), (sorted(progress), 1))
+        self.assertGreater(len(progress), 4)
+        self.assertEqual(patch.said(label="slow"), [])
+
+    @needs_data
+    @not_instrumented
+    def test_the_bell_and_the_bowl(self):
+        for row in (DATA / "meshes/reference.csv").read_text().splitlines()[1:]:
+            name, young, poisson, density, _, _, truth = row.split(",")
+            patch = Patch()
+            patch.keep(mesh(patch, f"material {young} {poisson} {density} 0.001, read", DATA / "meshes" / name))
+            patch.run()
+            errors = cents(patch.model(), map(float, truth.split()))
+            self.assertTrue(np.median(errors) < 5 and errors.max() < min(30, 3 * patch.said("cents")[0][0]), errors)
+            self.assertLess((patch.folder / "model.json").stat().st_size, 2e6)
+
+    def test_count_in_ss2modal(self):
+        size = 6000
+        patch = Patch()
+        (patch.folder / "k.txt").write_text("".join(f"{k} {k} 2e12\n" + (f"{k + 1} {k} -1e12\n" if k < size else "") for k in range(1, size + 1)))
+        (patch.folder / "m.txt").write_text("".join(f"{k} {k} 1\n" for k in range(1, size + 1)))
+        patch.keep(mesh(patch, "read K k.txt, read M m.txt, drive 1000, listen 1000, count 12, bang", box="ss2modal -sync"))
+        patch.run()
+        self.assertEqual(patch.said("size"), [[12, 1, 1]])
+        self.assertLess(cents(patch.model(), 1e6 / np.pi * np.sin(np.arange(1, 13) * np.pi / 2 / (size + 1))).max(), 1e-4)
