@@ -6,6 +6,9 @@
 namespace modal {
 namespace {
 
+/// At a sharp inner corner, more error is left than the last order took away.
+constexpr double slow_convergence = 1.5;
+
 struct Effort {
     int order;
     double cells;
@@ -54,7 +57,7 @@ Attempt attempt(const Mesh& mesh, const SolidSpec& spec, const Effort& effort, P
             continue;
         const Index both = std::min(lower->squares.size(), higher->squares.size());
         const double cents =
-            600 / std::log(2.0) *
+            slow_convergence * 600 / std::log(2.0) *
             largest(lower->squares.head(both).cwiseQuotient(higher->squares.head(both)).array().log().matrix());
         return {std::move(solid), std::move(*higher), cents};
     }
@@ -95,7 +98,7 @@ SolidSolution solve_solid(const SolidSpec& spec, double thickness, Notes* notes,
         add_note(notes, "it has bodies that do not touch. The largest is used, without the other ",
                  format_number(100 * left_out, 2), "% of the material");
 
-    if (best.error_cents > 200)
+    if (best.error_cents > 300)
         add_note(notes, "some modes may be far off. Try a higher quality, and see that its parts are well joined");
 
     Skin skin = make_skin(mesh, best.solid, best.vibration, progress.part(0.95, 1));
