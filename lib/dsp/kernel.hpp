@@ -14,6 +14,7 @@ inline constexpr float largest_sample = 1e30F;
 inline constexpr std::ptrdiff_t widest_vector = 16;
 
 inline constexpr std::ptrdiff_t panel_rows = 32;
+inline constexpr std::ptrdiff_t table_powers = 17;
 
 /// A complex number for each lane. The imaginary parts follow the real ones, `stride` later.
 struct LaneState {
@@ -23,6 +24,7 @@ struct LaneState {
     const double* const* input_gains;
     std::ptrdiff_t outputs;
     const double* const* output_gains;
+    std::ptrdiff_t unit_lanes = 0; ///< The first input's gains are 1 before this lane, and need not be read
 };
 
 /// Lanes `begin` to `end`, both multiples of the kernel's width.
@@ -51,7 +53,7 @@ inline constexpr double period = 192;   ///< Rows for each turn of the circle
 inline constexpr double variance = 800; ///< Of the window in time, in samples squared
 inline constexpr double reach = 5.8;    ///< Rows on each side of a mode; its weights beyond are under 1e-6
 inline constexpr double row_angle = 2 * 3.14159265358979323846 / period;
-inline constexpr std::ptrdiff_t row_of_dc = 6;
+inline constexpr std::ptrdiff_t row_of_dc = 7;
 inline constexpr std::ptrdiff_t rows = 112;
 } // namespace grid
 
@@ -71,6 +73,48 @@ struct GridStep {
     const float* spectra;    ///< For each input, grid::rows complex numbers
     float* sums;             ///< For each output and row, a vector of real and one of imaginary parts; added to
     bool advance;            ///< Whether the state moves on, or is only heard
+};
+
+namespace grid {
+inline constexpr std::ptrdiff_t band_rows = 16;
+inline constexpr std::ptrdiff_t band_terms = 8; ///< At most
+/// At most, so that a band stays in the cache from one pass to the next.
+inline constexpr std::ptrdiff_t band_lanes = 1024;
+} // namespace grid
+
+/// Lanes that lie so close together that their weights are short polynomials of their distance from its centre. All
+/// numbers are pairs of a real and an imaginary part.
+struct GridBand {
+    int lane;
+    int lanes;
+    int first_row;
+    int terms;                  ///< 4, 6 or 8
+    const float* terms_to_rows; ///< The polynomials' coefficients: band_rows pairs for each half of a term
+    const float* rows_to_terms; ///< The same, transposed
+};
+
+/// In rows of the grid, a lane lies `offset` from its band's centre or its group's first row, and is as wide as
+/// `width` * width_scale + width_floor.
+struct LanePlaces {
+    const float* offset;
+    const float* width;
+    float width_scale;
+    float width_floor;
+};
+
+struct BandStep {
+    LanePlaces places;
+    const double* half_step;
+    const float* spectra; ///< For each input, grid::rows complex numbers
+    float* heard;         ///< The same for each output; added to
+    bool advance;
+};
+
+/// Poles whose angles grow by `slope` times themselves at each sample, and are as given in the middle of the time.
+struct PoleChirp {
+    const double* angle;
+    double angle_scale;
+    double slope;
 };
 
 /// sum += factor * left * right. The columns of `sum` and `left` are unbroken; a step leads from one column or row to
@@ -133,6 +177,30 @@ struct Kernel {
     void (*multiply)(const float* left, const float* right, const std::ptrdiff_t* steps, std::ptrdiff_t inner,
                      std::ptrdiff_t columns, float* result) noexcept;
     void (*add_product)(const MatrixProduct& product) noexcept;
+
+    void (*band_step)(const LaneState& state, const GridBand& band, const BandStep& step) noexcept;
+    /// Turns a group's weights for the widths of `from` into those for `to`, which are near.
+    void (*widen_weights)(const LanePlaces& from, const LanePlaces& to, const GridGroup& group,
+                          float* weights) noexcept;
+    /// Multiplies by the power, for an angle of up to 0.3 and a fall of up to 0.01. It is far faster than raise().
+    void (*nudge)(const PolePower& power, LaneRange lanes, double* values, std::ptrdiff_t stride) noexcept;
+    /// recurse(), while the pitch moves.
+    void (*chirp)(const LaneState& state, const double* poles, const PoleChirp& chirp, const LaneRange* ranges,
+                  std::ptrdiff_t range_count, const double* in, double* out, std::ptrdiff_t samples,
+                  double* scratch) noexcept;
+    /// values = sin(pi values), for one chunk
+    void (*half_turn_sines)(double* values) noexcept;
+
+    /// analyse() and synthesise() for the grid at rest, whose signals are even and odd in turn about the chunk's
+    /// middle. `halves` has only the first half of each.
+    void (*analyse_folded)(const float* halves, std::ptrdiff_t rows, const float* signal, float* spectrum) noexcept;
+    void (*synthesise_folded)(const float* halves, std::ptrdiff_t rows, const float* spectrum, float* signal) noexcept;
+
+    /// A table has table_powers complex powers of each lane's pole. Spectra are as table_amplitudes() makes them and
+    /// table_step() takes them; table_signal() uses its own up.
+    void (*fill_table)(const double* poles, std::ptrdiff_t stride, std::ptrdiff_t lanes, float* table) noexcept;
+    void (*table_signal)(const float* table, std::ptrdiff_t lanes, float* spectrum, float* signal) noexcept;
+    void (*table_spectrum)(const float* table, std::ptrdiff_t lanes, const float* signal, float* spectrum) noexcept;
 };
 
 /// The kernels that this CPU can run, the fastest first; nullptr past the last.

@@ -10,6 +10,23 @@
 namespace modal {
 namespace {
 
+/// What lets a tilt or a position be followed in vectors.
+void tabulate_gains(PreparedModel& model) {
+    const Model& sampled = model.sampled;
+    const ShapeKind kind = sampled.shapes.empty() ? ShapeKind::none : sampled.shapes[0].kind;
+    const auto is_alike = [&](const Shape& shape) { return shape.kind == kind && shape.m + shape.n < 1e12; };
+    if ((kind == ShapeKind::sine || kind == ShapeKind::rectangle) &&
+        std::all_of(sampled.shapes.begin(), sampled.shapes.end(), is_alike))
+        model.half_waves.resize(sampled.modes(), kind == ShapeKind::sine ? 1 : 2);
+    model.octaves.resize(sampled.modes());
+    for (Index k = 0; k < sampled.modes(); ++k) {
+        const double freq_hz = sampled.poles[k].freq_hz;
+        model.octaves(k) = freq_hz > 0 ? std::clamp(std::log2(freq_hz / model.fundamental_hz), -1e4, 1e4) : 0;
+        for (Index axis = 0; axis < model.half_waves.cols(); ++axis)
+            model.half_waves(k, axis) = axis == 0 ? sampled.shapes[k].m : sampled.shapes[k].n;
+    }
+}
+
 PreparedPtr slice_of(const PreparedModel& whole, Index begin, Index end) {
     std::vector<Index> modes(end - begin);
     std::iota(modes.begin(), modes.end(), begin);
@@ -22,6 +39,7 @@ PreparedPtr slice_of(const PreparedModel& whole, Index begin, Index end) {
                         whole.rigid,
                         whole.cancellation};
     slice.sampled.fundamental_hz = whole.fundamental_hz;
+    tabulate_gains(slice);
     return std::make_shared<const PreparedModel>(std::move(slice));
 }
 
@@ -31,7 +49,7 @@ void cut_into_slices(PreparedModel& model) {
     const Index modes = model.sampled.modes();
     if (modes <= most_whole_modes)
         return;
-    const Index each = round_up(std::max<Index>(1280, 1 + modes / most_slices), widest_vector);
+    const Index each = round_up(std::max<Index>(4096, 1 + modes / most_slices), widest_vector);
     for (Index begin = 0; begin < modes; begin += each)
         model.slices.push_back(slice_of(model, begin, std::min(modes, begin + each)));
     model.shell = slice_of(model, 0, 0);
@@ -61,6 +79,7 @@ PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     if (!model->attacks.empty())
         prepared.attacks = std::make_shared<const PreparedAttacks>(model->attacks.begin(), model->attacks.end());
     prepared.model = std::move(model);
+    tabulate_gains(prepared);
     cut_into_slices(prepared);
     if (is_large(sampled))
         return share_large(std::make_unique<const PreparedModel>(std::move(prepared)));

@@ -21,6 +21,9 @@ struct PreparedModel {
     /// A model of very many modes is played in slices of them, and `shell` has all else.
     std::vector<std::shared_ptr<const PreparedModel>> slices{};
     std::shared_ptr<const PreparedModel> shell{};
+    Vector octaves{}; ///< Of each mode over the fundamental; 0 for a real pole
+    /// If all shapes are sines or all are products of two, the half waves of each mode in each direction.
+    Matrix half_waves{};
 
     double tilt_db_per_octave(const Ports& ports) const noexcept { return rigid ? 0 : ports.tilt_db_per_octave; }
     /// Modes that cancel would burst out on their way to other places, so they are cross-faded and do not glide. In a

@@ -1,5 +1,6 @@
 // Every kernel that this CPU has, on every way of stepping.
 #include "../support/playing.hpp"
+#include "design/shapes.hpp"
 
 using namespace modal;
 using namespace modal::test;
@@ -21,14 +22,17 @@ void check_all(const Model& model, const Matrix& in, const Matrix& truth, double
 }
 
 /// Each pole turned by its own angle at every sample.
-Vector modulated(const std::vector<TypedMode>& modes, const Vector& in, const Vector& semitones) {
+Vector modulated(const std::vector<TypedMode>& modes, const Vector& in, const Vector& semitones,
+                 const Vector& damping = {}, const Vector& damper_per_s = {}) {
     Vector sum = Vector::Zero(in.size());
     for (const TypedMode& mode : modes) {
         Complex x = 0;
         for (Index n = 0; n < in.size(); ++n) {
             x += in(n);
             sum(n) += (mode.residue() * x).real();
-            x *= std::exp(Complex(-mode.decay_per_s, two_pi * mode.freq_hz * std::exp2(semitones(n) / 12)) / 48000.0);
+            const double decay_per_s =
+                damping.size() > 0 ? mode.decay_per_s * damping(n) + damper_per_s(n) : mode.decay_per_s;
+            x *= std::exp(Complex(-decay_per_s, two_pi * mode.freq_hz * std::exp2(semitones(n) / 12)) / 48000.0);
         }
     }
     return sum;
@@ -46,13 +50,14 @@ BOOST_AUTO_TEST_CASE(a_vector_kernel_is_available) {
 }
 
 BOOST_AUTO_TEST_CASE(banks_of_any_size_match_the_recursion) {
-    for (const Index size : {1, 7, 64, 160, 161, 700}) {
+    for (const Index size : {1, 7, 64, 160, 161, 700, 3000}) {
         Random random(1);
         const auto modes = random.modes(size, 20, 23900);
         Vector in = random.noise(6000);
         in.segment(2000, 2500).setZero();
         const Vector truth = driven(modes, 48000, in);
-        for (const Index block : {1, 48, 64, 100, 1024}) // 100 changes between the chunk and the recursion all the time
+        for (const Index block :
+             {1, 16, 32, 48, 64, 100, 1024}) // 100 changes between the chunk and the recursion all the time
             check_all(typed_model(modes), in, truth, -120, block);
         check_all(typed_model(modes), in, truth, -200, 64, {}, true);
     }
@@ -94,8 +99,90 @@ BOOST_AUTO_TEST_CASE(vibrato_follows_the_signal) {
         const auto modes = random.modes(size, 50, 12000);
         for (const Vector& in : {impulse(12800), Vector(random.noise(12800))})
             for (const double depth : {1, 6})
-                check_all(typed_model(modes), in, modulated(modes, in, depth * vibrato), depth == 1 ? -55 : -45, 64,
+                check_all(typed_model(modes), in, modulated(modes, in, depth * vibrato), depth == 1 ? -80 : -65, 64,
                           depth * vibrato);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(crowds_are_exact_wherever_they_lie) {
+    // Each width and decay calls for another kind of band, and the places fall on their edges too.
+    Random random(5);
+    const Vector in = random.noise(1280);
+    for (int trial = 0; trial < 40; ++trial) {
+        const double low_hz = trial < 4 ? 1 + 7800 * trial : random.uniform(1, 23000);
+        const double t60_s = std::exp(random.uniform(std::log(0.036), 0));
+        const auto modes = random.modes(192, low_hz, low_hz + std::exp(random.uniform(0, 6.4)), t60_s, 1.1 * t60_s);
+        check_all(typed_model(modes), in, driven(modes, 48000, in), -120);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(losses_in_motion_follow_the_recursion_and_end_exact) {
+    constexpr Index step = 256;
+    constexpr Index moving = 40 * step;
+    for (const Index size : {100, 300, 1500}) {
+        Random random(6);
+        const auto modes = random.modes(size, 30, 16000, 0.3, 10);
+        const Vector in = random.noise(moving + 4 * step);
+        Vector damping = Vector::Ones(in.size());
+        Vector damper_per_s = Vector::Zero(in.size());
+        const auto factor = [](Index n) { return std::exp2(std::sin(0.001 * static_cast<double>(n))); };
+        const auto damper = [](Index n) { return 20 - 20 * std::cos(0.0007 * static_cast<double>(n)) + 1e-9; };
+        for (Index n = step; n < in.size(); ++n) { // A straight line to each new value
+            const Index start = std::min(n, moving - 1) / step * step;
+            const double part = std::min(1.0, static_cast<double>(n - start) / step);
+            damping(n) = (1 - part) / factor(start - step) + part / factor(start);
+            damper_per_s(n) = (1 - part) * damper(start - step) + part * damper(start);
+        }
+        const Vector truth = modulated(modes, in, Vector::Zero(in.size()), damping, damper_per_s);
+        for (const Kernel* kernel : all_kernels()) {
+            Bank bank(1, 1, *kernel);
+            bank.set_ramp_s((step + 0.5) / 48000);
+            bank.set_model(share(typed_model(modes)));
+            Vector sound(in.size());
+            for (Index n = 0; n < in.size(); n += step) {
+                bank.set_decay_factor(factor(std::min(n, moving - step)));
+                bank.set_damper_t60_s(ln_1000 / damper(std::min(n, moving - step)));
+                sound.segment(n, step) = play(bank, in.segment(n, step));
+            }
+            BOOST_TEST(error_db(sound, truth) < -70, kernel->name << ", " << size << ": " << error_db(sound, truth));
+            std::vector<TypedMode> after = modes;
+            for (TypedMode& mode : after)
+                mode.decay_per_s = mode.decay_per_s * damping.tail(1)(0) + damper_per_s.tail(1)(0);
+            bank.clear();
+            BOOST_TEST(error_db(play(bank, in.head(2048)), driven(after, 48000, in.head(2048))) < -120);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(short_blocks_take_changes_in_the_middle_of_a_chunk) {
+    Random random(7);
+    const Model string = make_body({Body::string, 30, 500, DecayTimes{2, 0.02, 12000}});
+    const std::vector<std::function<void(Bank&)>> changes{[](Bank& b) {
+                                                              b.set_position(Side::input, {}, {0.4});
+                                                              b.strike(1);
+                                                          },
+                                                          [](Bank& b) { b.set_tilt(-3); },
+                                                          [](Bank& b) { b.set_decay_factor(0.5); },
+                                                          [](Bank& b) {
+                                                              b.set_transposition(9);
+                                                              b.strike(1);
+                                                          },
+                                                          [](Bank& b) { b.strike(2, 0, 5); },
+                                                          [&](Bank& b) {
+                                                              b.set_model(share(make_body({Body::string, 40, 90, {}})));
+                                                          },
+                                                          [](Bank& b) { b.clear(); },
+                                                          [](Bank& b) { b.set_tilt(2); }};
+    Bank fast;
+    Bank exact;
+    exact.set_exact(true);
+    for (Bank* bank : {&fast, &exact})
+        bank->set_model(share(string));
+    for (const auto& change : changes) {
+        const Vector in = random.noise(16 * 163);
+        change(fast);
+        change(exact);
+        BOOST_TEST(error_db(play(fast, in, 16), play(exact, in, 16)) < -120);
     }
 }
 

@@ -45,6 +45,72 @@ void synthesise(const float* basis, Index rows, const float* spectrum, float* si
     }
 }
 
+inline constexpr Index half_chunk = chunk_samples / 2;
+
+template <class S>
+void analyse_folded(const float* halves, Index rows, const float* signal, float* spectrum) noexcept {
+    using V = typename S::Floats;
+    constexpr Index at_once = S::floats > 2 ? S::floats : 2;
+    alignas(64) std::array<std::array<float, half_chunk>, 2> folded;
+    alignas(64) std::array<float, chunk_samples + 1> longer; // The first sample has no twin
+    for (Index n = 0; n < chunk_samples; ++n)
+        longer[n] = signal[n];
+    longer[chunk_samples] = 0;
+    for (Index n = 0; n < half_chunk; ++n) {
+        folded[0][n] = longer[n] + longer[chunk_samples - n];
+        folded[1][n] = longer[n] - longer[chunk_samples - n];
+    }
+    const V middle(signal[half_chunk] / S::floats); // Where each even signal is 1
+    for (Index first = 0; first < rows; first += at_once) {
+        std::array<V, at_once> products;
+#pragma GCC unroll 16
+        for (Index part = 0; part < at_once; ++part) {
+            const float* const row = halves + (first + part) * half_chunk;
+            V sum = part % 2 == 0 ? middle : V(0);
+            for (Index n = 0; n < half_chunk; n += S::floats)
+                sum = sum + S::load(row + n) * S::load(folded[part % 2].data() + n);
+            products[part] = sum;
+        }
+        for (Index part = 0; part < at_once; part += S::floats)
+            S::store(spectrum + first + part, S::sums(products.data() + part));
+    }
+}
+
+template <class S>
+void synthesise_folded(const float* halves, Index rows, const float* spectrum, float* signal) noexcept {
+    using V = typename S::Floats;
+    constexpr Index ways = 4;
+    alignas(64) std::array<std::array<float, half_chunk>, 2> folded;
+    for (Index start = 0; start < half_chunk; start += 2 * S::floats) {
+        std::array<Pair<V>, ways> sums;
+        for (Pair<V>& sum : sums)
+            sum = {V(0), V(0)};
+        for (Index row = 0; row < rows; row += ways)
+            for (Index way = 0; way < ways; ++way) {
+                const V amount(spectrum[row + way]);
+                const Pair<V> two = load_pair<S>(halves + (row + way) * half_chunk + start, S::floats);
+                sums[way] = {sums[way].re + amount * two.re, sums[way].im + amount * two.im};
+            }
+        for (Index odd = 0; odd < 2; ++odd)
+            store_pair<S>(folded[odd].data() + start, S::floats,
+                          Pair<V>{sums[odd].re + sums[odd + 2].re, sums[odd].im + sums[odd + 2].im});
+    }
+    alignas(64) std::array<float, chunk_samples + 1> longer;
+    for (Index n = 0; n < half_chunk; ++n)
+        longer[n] = folded[0][n] + folded[1][n];
+    for (Index n = 0; n < half_chunk; ++n)
+        longer[chunk_samples - n] = folded[0][n] - folded[1][n];
+    longer[half_chunk] = 0;
+    for (Index n = 0; n < chunk_samples; ++n)
+        signal[n] = longer[n];
+    std::array<float, widest_vector> parts{};
+    for (Index row = 0; row < rows; row += widest_vector)
+        for (Index k = 0; k < widest_vector; ++k)
+            parts[k] += spectrum[row + k];
+    signal[half_chunk] =
+        ((parts[0] + parts[2]) + (parts[4] + parts[6])) + ((parts[8] + parts[10]) + (parts[12] + parts[14]));
+}
+
 template <class S>
 void convolve(const float* response, const float* in, float* out) noexcept {
     // Inputs that are whole vectors apart meet the same shifted pieces of the response, which are slow to load.
@@ -88,26 +154,6 @@ void collapse(float* sums, Index vectors, float* result) noexcept {
             S::store(sums + (first + v) * S::floats, V(0));
         }
         S::store(result + first, S::sums(parts.data()));
-    }
-}
-
-template <class S>
-void table_amplitudes(const double* gains, const double* x, Index stride, Index lanes, float* spectrum) noexcept {
-    for (Index k = 0; k < lanes; k += S::floats)
-        store_pair<S>(spectrum + k, lanes, (Wide<S>::load(gains + k, stride) * Wide<S>::load(x + k, stride)).narrow());
-}
-
-template <class S>
-void table_step(const LaneState& state, const double* poles, const double* full_step, Index lanes,
-                const float* spectra) noexcept {
-    for (Index k = 0; k < lanes; k += S::floats) {
-        const auto at = [&](const double* column) { return Wide<S>::load(column + k, state.stride); };
-        Wide<S> x = at(state.x) * at(full_step);
-        for (Index i = 0; i < state.inputs; ++i) {
-            const auto sum = load_pair<S>(spectra + 2 * i * lanes + k, lanes);
-            x.add(at(poles) * at(state.input_gains[i]), Wide<S>::widen({sum.re, -sum.im}));
-        }
-        x.store(state.x + k, state.stride);
     }
 }
 

@@ -32,11 +32,12 @@ void grid_basis(const float* times, Index first_row, Index rows, float* basis) n
     }
 }
 
+inline constexpr auto sharpness = static_cast<float>(grid::variance * grid::row_angle * grid::row_angle / 2);
+
 /// The Fourier series of the mode times the window.
 template <class S>
 void grid_weights(const PolePower& poles, const GridGroup& group, float* weights) noexcept {
     using V = typename S::Floats;
-    constexpr auto sharpness = static_cast<float>(grid::variance * grid::row_angle * grid::row_angle / 2);
     constexpr double height = 70.898154036220635 / grid::period; // sqrt(2 pi variance) / period
     static_assert(grid::variance == 800);
     std::array<float, S::floats> nearest{};
@@ -58,6 +59,20 @@ void grid_weights(const PolePower& poles, const GridGroup& group, float* weights
             S::exp((width * width - S::min(distance * distance, V(100))) * sharpness) * static_cast<float>(height);
         const auto [sine, cosine] = S::sincos(width * distance * (-2 * sharpness));
         store_pair<S>(weights + group.weights + 2 * row * S::floats, S::floats, Pair<V>{size * cosine, size * sine});
+    }
+}
+
+template <class S>
+void widen_weights(const LanePlaces& from, const LanePlaces& to, const GridGroup& group, float* weights) noexcept {
+    using V = typename S::Floats;
+    const V before = S::load(from.width + group.lane) * from.width_scale + from.width_floor;
+    const V after = S::load(to.width + group.lane) * to.width_scale + to.width_floor;
+    const V size = (after * after - before * before) * sharpness + 1.0F;
+    const V turn = (after - before) * (2 * sharpness);
+    V phase = -turn * S::load(to.offset + group.lane);
+    for (Index row = 0; row < group.rows; ++row, phase += turn) {
+        float* const weight = weights + group.weights + 2 * row * S::floats;
+        store_pair<S>(weight, S::floats, load_pair<S>(weight, S::floats) * Pair<V>{size - phase * phase * 0.5F, phase});
     }
 }
 
@@ -96,12 +111,16 @@ void grid_step_for(const LaneState state, const GridStep step) {
         const Wide<S> half_step = at(step.half_step);
         const Wide<S> middle = at(state.x) * half_step;
         Wide<S> driven = middle;
+        const auto drive = [&](Index port, const Pair<typename S::Floats>& gathered) __attribute__((always_inline)) {
+            if (port == 0 && group->lane + S::floats <= state.unit_lanes)
+                driven.add(Wide<S>::widen(gathered));
+            else
+                driven.add(at(state.input_gains[port]), Wide<S>::widen(gathered));
+        };
         for (Index port = 0; port < ports; ++port) {
             const Index first = 2 * (port * grid::rows + group->first_row);
             if (port >= outputs) {
-                const auto gathered =
-                    sweep_rows<S, true, false>(weights, group->rows, step.spectra + first, {}, nullptr);
-                driven.add(at(state.input_gains[port]), Wide<S>::widen(gathered));
+                drive(port, sweep_rows<S, true, false>(weights, group->rows, step.spectra + first, {}, nullptr));
                 continue;
             }
             const auto amplitude = (middle * at(state.output_gains[port])).narrow();
@@ -109,9 +128,7 @@ void grid_step_for(const LaneState state, const GridStep step) {
             if (port >= inputs)
                 sweep_rows<S, false, true>(weights, group->rows, nullptr, amplitude, sums);
             else
-                driven.add(at(state.input_gains[port]),
-                           Wide<S>::widen(
-                               sweep_rows<S, true, true>(weights, group->rows, step.spectra + first, amplitude, sums)));
+                drive(port, sweep_rows<S, true, true>(weights, group->rows, step.spectra + first, amplitude, sums));
         }
         if (step.advance)
             (driven * half_step).store(state.x + group->lane, state.stride);
@@ -124,6 +141,8 @@ void grid_step(const LaneState& state, const GridStep& step) noexcept {
         grid_step_for<S, 0, 1>(state, step);
     else if (state.outputs == 1 && state.inputs == 1)
         grid_step_for<S, 1, 1>(state, step);
+    else if (state.outputs == 0 && state.inputs == 1)
+        grid_step_for<S, 1, 0>(state, step);
     else
         grid_step_for<S, -1, -1>(state, step);
 }

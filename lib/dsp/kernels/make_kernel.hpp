@@ -1,10 +1,12 @@
 #pragma once
 
+#include "band.hpp"
 #include "basis.hpp"
 #include "grid.hpp"
 #include "list.hpp"
 #include "panel.hpp"
 #include "recursion.hpp"
+#include "table.hpp"
 
 namespace modal::kernels {
 
@@ -29,7 +31,17 @@ constexpr Kernel make_kernel(const char* name) {
             grid_weights<S>,
             grid_step<S>,
             multiply<S>,
-            add_product<S>};
+            add_product<S>,
+            band_step<S>,
+            widen_weights<S>,
+            nudge<S>,
+            chirp<S>,
+            half_turn_sines<S>,
+            analyse_folded<S>,
+            synthesise_folded<S>,
+            fill_table<S>,
+            table_signal<S>,
+            table_spectrum<S>};
 }
 
 } // namespace modal::kernels

@@ -68,6 +68,10 @@ struct Wide {
             product.part[v] = part[v] * b.part[v];
         return product;
     }
+    void add(const Wide& a) {
+        for (Index v = 0; v < parts; ++v)
+            part[v] = {part[v].re + a.part[v].re, part[v].im + a.part[v].im};
+    }
     void add(const Wide& a, const Wide& b) {
         for (Index v = 0; v < parts; ++v)
             part[v].add(a.part[v], b.part[v]);

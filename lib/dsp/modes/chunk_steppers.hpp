@@ -3,30 +3,9 @@
 #pragma once
 
 #include "../parts/pitch.hpp"
-#include "lanes.hpp"
+#include "grid_layout.hpp"
 
 namespace modal {
-
-/// The factors on every mode's frequency and decay rate.
-struct Tuning {
-    double ratio = 0;
-    double damping = 0;
-    double damper = 0; ///< Nepers a sample, added after that
-
-    bool operator==(const Tuning& other) const noexcept {
-        return ratio == other.ratio && damping == other.damping && damper == other.damper;
-    }
-    bool operator!=(const Tuning& other) const noexcept { return !(*this == other); }
-};
-
-inline PolePower pole_power(const Lanes& lanes, Tuning tuning, double samples) noexcept {
-    return {lanes.angle.data(), lanes.decay.data(), tuning.ratio, tuning.damping, samples, tuning.damper};
-}
-
-inline LaneState lane_state(Lanes& lanes, bool driven) noexcept {
-    return {lanes.stride(),         lanes.state.column(), driven ? lanes.in.columns() : 0,
-            lanes.in.column_data(), lanes.out.columns(),  lanes.out.column_data()};
-}
 
 /// Writes two rows of a basis: a chunk of the pole's powers. Returns the next power.
 Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept;
@@ -50,9 +29,13 @@ public:
     }
     const float* input(Index index) const noexcept { return &in_(0, index); }
 
-    /// Sets an output to `rows` of the spectrum in the basis, and the convolution.
-    void render(const Kernel& kernel, const float* basis, Index rows, const float* spectrum, Index inputs, Chunks& out,
-                Index output) noexcept;
+    /// Adds what one input gives to an output within its own chunk.
+    void add_young(const Kernel& kernel, const float* in, Index input, Index output, float* out) noexcept {
+        kernel.convolve(response(output, input), in, out);
+    }
+
+    /// Sets an output to the signal, and the convolutions.
+    void render(const Kernel& kernel, FloatChunk& signal, Index inputs, Chunks& out, Index output) noexcept;
 
 private:
     Eigen::Matrix<float, chunk_samples, Eigen::Dynamic> in_;
@@ -71,14 +54,21 @@ public:
     void reserve(const Lanes& lanes);
     void step(Lanes& lanes, Index end, Tuning tuning, bool driven, const Chunks& in, Chunks& out) noexcept;
 
+    /// A step in two halves, as the grid has them.
+    ChunkSignals& hear(Lanes& lanes, Index end, Tuning tuning, Chunks& out) noexcept;
+    void feed(Lanes& lanes, const Chunks& in) noexcept;
+
 private:
     void tune(const Lanes& lanes, Index end, Tuning tuning) noexcept;
+    void prepare(Lanes& lanes, Index end, Tuning tuning, bool driven) noexcept;
+    void render(const LaneState& state, Chunks& out) noexcept;
+    void advance(const LaneState& state) noexcept;
 
     const Kernel* kernel_;
     Tuning tuning_;
     Index end_ = 0;
     LaneValues powers_; ///< The poles, and their powers for a whole chunk
-    Buffer<float> basis_;
+    Buffer<float> table_;
     Buffer<float> spectra_;
     ChunkSignals signals_;
 };
@@ -91,43 +81,63 @@ public:
 
     void reserve(const Lanes& lanes);
 
+    struct Request {
+        Index end;
+        const Pitch& pitch;
+        Tuning losses; ///< Their means over the chunk. The ratio is not used
+        Tuning goal;   ///< Where they are going
+        bool exactly;  ///< A steady pitch is not to be played as a tape
+        bool driven;
+    };
     /// Plays the lanes before `end` that it can, and lists the others in `rest`: those that are heavily damped or may
-    /// pass Nyquist. Returns false, and does nothing, while the pitch leaps. With `exactly`, a steady pitch is never
-    /// played as a tape. The ratio of `losses` is not used.
-    bool step(Lanes& lanes, Index end, const Pitch& pitch, Tuning losses, bool exactly, bool driven, const Chunks& in,
-              Chunks& out, std::vector<LaneRange>& rest) noexcept;
+    /// pass Nyquist. Returns false, and does nothing, while the pitch or the losses leap.
+    bool step(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out,
+              std::vector<LaneRange>& rest) noexcept;
+
+    /// A step at rest in two halves, for a chunk whose input comes bit by bit. The first gives what would ring without
+    /// that, and the responses to it. The second moves the lanes on.
+    ChunkSignals& hear(Lanes& lanes, Index end, Tuning tuning, Chunks& out, std::vector<LaneRange>& rest) noexcept;
+    void feed(Lanes& lanes, const Chunks& in) noexcept;
 
 private:
-    void tune(const Lanes& lanes, Index end, Tuning tuning) noexcept;
-    /// Sets the poles' half steps for a chunk that lasts `samples` on the tape.
-    void set_span(const Lanes& lanes, double samples) noexcept;
-    void find_responses(Lanes& lanes, Index groups) noexcept;
-    void render_responses(const Lanes& lanes, const float* basis) noexcept;
-    /// Prepares the basis, the responses and the half steps for one chunk of tape.
+    /// Brings all that is stored up to date.
+    bool prepare(Lanes& lanes, const Request& request) noexcept;
+    void tune(const Lanes& lanes, const Request& request, double ratio) noexcept;
+    void follow_losses(const Lanes& lanes, Tuning losses, bool at_rest) noexcept;
+    /// For a chunk that has these losses, and in which the pitch has this mean.
+    void set_half_steps(const Lanes& lanes, Tuning tuning, bool exactly) noexcept;
+    void find_responses(Lanes& lanes) noexcept;
+    /// In the tape's basis or the fixed one.
+    void analyse(const float* signal, float* spectrum) const noexcept;
+    void synthesise(const float* spectrum, float* signal) const noexcept;
+    void render_responses(const Lanes& lanes, ChunkSignals& signals) noexcept;
+    /// Prepares the basis and the responses for one chunk of tape.
     void wind_tape(Lanes& lanes, const Pitch& pitch, bool driven) noexcept;
-    void play(Lanes& lanes, Index groups, const float* basis, bool driven, const Chunks& in, Chunks& out) noexcept;
-    void sweep(const LaneState& state, Index groups, bool advance) noexcept;
-    void collapse(Index output, float* spectrum) noexcept;
+    void play(const LaneState& state, bool advance, const Chunks& in, Chunks& out) noexcept;
+    /// Sets a spectrum in `heard` for each output.
+    void sweep(const LaneState& state, bool advance, float* heard) noexcept;
 
     const Kernel* kernel_;
     const float* fixed_basis_;
-    Tuning tuning_;
+    GridLayout layout_;
+    Tuning tuning_;          ///< Of the weights
+    Tuning half_tuning_;     ///< Of the half steps
+    Tuning response_tuning_; ///< Of the half steps when the responses were found
+    Tuning last_losses_;
     Index end_ = 0;
     Ticks steady_chunks_ = 0;
+    Index rough_changes_ = 0; ///< Since the weights were last made anew
     bool on_tape_ = false;
     bool backwards_ = false;
-    double span_samples_ = 0;
-    std::vector<GridGroup> groups_;
-    Index tape_groups_ = 0; ///< How many stay under Nyquist on the fastest tape
-    Index first_row_ = 0;
-    Index rows_ = 0;
     Buffer<double> half_step_;
     Buffer<float> weights_;
     Buffer<float> tape_basis_;
     Buffer<float> spectra_;
+    Buffer<float> heard_;
     Buffer<float> response_spectra_;
     Buffer<float> sums_;
     ChunkSignals signals_;
+    ChunkSignals late_signals_; ///< On a tape, the responses at the chunk's end, and not at its start
 };
 
 } // namespace modal

@@ -8,6 +8,18 @@ constexpr double nyquist_fade_s = 0.003;
 /// Shapes are slow to evaluate, so a stream of positions is taken up only once a ramp, or at least this often.
 constexpr Index longest_pause_samples = 512;
 
+/// The values of up to a chunk of shapes that have these numbers of half waves, in one direction or two.
+Chunk sines(const Kernel& kernel, const Eigen::Ref<const Matrix>& half_waves, Position position) noexcept {
+    Chunk product = Chunk::Ones();
+    for (Index axis = 0; axis < half_waves.cols(); ++axis) {
+        Chunk values = Chunk::Zero();
+        values.head(half_waves.rows()) = half_waves.col(axis) * (axis == 0 ? position.x : position.y);
+        kernel.half_turn_sines(values.data());
+        product = product.cwiseProduct(values);
+    }
+    return product;
+}
+
 } // namespace
 
 void GainFollower::fill(Lanes& lanes, const PreparedModel& model, Side side, Index begin, Index end) const noexcept {
@@ -15,12 +27,38 @@ void GainFollower::fill(Lanes& lanes, const PreparedModel& model, Side side, Ind
     const ComplexMatrix& own = side == Side::input ? sampled.input_gains : sampled.output_gains;
     const double tilt = side == Side::input ? 0 : model.tilt_db_per_octave(*ports_);
     LaneGains& gains = lanes.gains(side);
-    for (Index port = 0; port < gains.ports(); ++port)
-        for (Index k = begin; k < end; ++k) {
-            const Complex gain =
-                k < lanes.audible ? ports_->gain(side, port, model.shapes, sampled.shape(k), own.row(k)) : 0;
-            gains.set(k, port, gain * tilt_gain(tilt, sampled.poles[k].freq_hz, model.fundamental_hz));
+    const Index heard = std::clamp(lanes.audible, begin, end);
+    for (Index first = begin; first < heard; first += chunk_samples) {
+        const Index size = std::min(chunk_samples, heard - first);
+        Chunk tilts = Chunk::Constant(tilt == 0 ? 1 : 0);
+        if (tilt != 0) {
+            constexpr double nepers_per_db = ln_1000 / 60;
+            tilts.head(size) =
+                (model.octaves.segment(first, size) * (tilt * nepers_per_db)).cwiseMin(200 * nepers_per_db);
+            kernel_->exponentiate(tilts.data());
         }
+        for (Index port = 0; port < gains.ports(); ++port) {
+            const std::optional<Position>& position = ports_->on(side)[port];
+            const Index partner = Ports::partner(port, own.cols());
+            if (position && model.half_waves.size() > 0) {
+                const Chunk values =
+                    sines(*kernel_, model.half_waves.middleRows(first, size), *position).cwiseProduct(tilts);
+                for (Index k = 0; k < size; ++k)
+                    gains.set(first + k, port,
+                              side == Side::input ? values(k) : values(k) * sampled.shapes[first + k].weight);
+            } else if ((!position || sampled.shapes.empty()) && partner >= 0) {
+                for (Index k = 0; k < size; ++k)
+                    gains.set(first + k, port, own(first + k, partner) * tilts(k));
+            } else {
+                for (Index k = first; k < first + size; ++k)
+                    gains.set(k, port,
+                              ports_->gain(side, port, model.shapes, sampled.shape(k), own.row(k)) * tilts(k - first));
+            }
+        }
+    }
+    for (Index port = 0; port < gains.ports(); ++port)
+        for (Index k = heard; k < end; ++k)
+            gains.set(k, port, 0);
 }
 
 void GainFollower::start(Lanes& lanes, const PreparedModel& model) noexcept {

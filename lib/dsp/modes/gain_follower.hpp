@@ -8,7 +8,7 @@ namespace modal {
 /// Keeps the gains of lanes at what the ports make of a model, and at 0 past Nyquist. Nothing here allocates.
 class GainFollower {
 public:
-    explicit GainFollower(const Ports& ports) noexcept : ports_(&ports) {}
+    GainFollower(const Ports& ports, const Kernel& kernel) noexcept : ports_(&ports), kernel_(&kernel) {}
 
     /// Sets the gains of fresh lanes, which have the model's poles, and leaves them to be committed.
     void start(Lanes& lanes, const PreparedModel& model) noexcept;
@@ -19,6 +19,10 @@ public:
     /// Puts the inputs at the latest positions at once.
     void finish_inputs(Lanes& lanes, const PreparedModel& model) noexcept;
 
+    /// Whether follow() has anything to do.
+    bool will_change(const Lanes& lanes, double ratio) const noexcept {
+        return touched(Side::input) || touched(Side::output) || lanes.count_audible(ratio) != lanes.audible;
+    }
     /// Call it before each chunk, with the highest transposition in that. If `at_once`, nothing fades.
     void follow(Lanes& lanes, const PreparedModel& model, double ratio, Index samples, Index ramp_samples,
                 bool at_once) noexcept;
@@ -29,6 +33,7 @@ private:
     void refresh(Lanes& lanes, const PreparedModel& model, Side side, Index ramp_samples) noexcept;
 
     const Ports* ports_;
+    const Kernel* kernel_;
     double ratio_ = 1;
     std::array<bool, 2> stale_{};
     Ticks samples_since_refresh_ = 0;

@@ -33,6 +33,8 @@ void LaneGains::commit() noexcept {
         columns_[port] = values_.column(port);
         columns_[distinct_ + port] = values_.column(ports_ + port);
     }
+    for (unit_lanes_ = 0; unit_lanes_ < values_.stride() && target(unit_lanes_, 0) == 1.0;)
+        ++unit_lanes_;
     ++version_;
 }
 
@@ -71,10 +73,11 @@ void LaneGains::join(const Chunks& columns, Chunks& ports, Index samples) const 
 
 Index Lanes::count_audible(double ratio) const noexcept {
     const auto first = target_angle.begin();
-    const double nyquist = pi * (1 + 1e-12) / ratio;
-    if (modes == 0 || first[modes - 1] <= nyquist)
-        return modes;
-    return std::upper_bound(first, first + modes, nyquist) - first;
+    const auto is_under = [&](double own) { return own * ratio <= pi * (1 + 1e-12); };
+    if ((audible == 0 || (audible <= modes && is_under(first[audible - 1]))) &&
+        (audible == modes || !is_under(first[audible])))
+        return audible;
+    return std::partition_point(first, first + modes, is_under) - first;
 }
 
 bool Lanes::quieter_than(double height) const noexcept {

@@ -69,6 +69,8 @@ public:
     /// What the kernels get. Ports that all have the same gains count as one.
     Index columns() const noexcept { return fade_.moving() ? 2 * distinct_ : distinct_; }
     const double* const* column_data() const noexcept { return columns_.data(); }
+    /// How many lanes, from the first, have a gain of just 1 in the first column. Most models' only input has that.
+    Index unit_lanes() const noexcept { return unit_lanes_; }
     /// Changes whenever the columns do.
     Index version() const noexcept { return version_; }
 
@@ -79,6 +81,7 @@ public:
 private:
     Index ports_ = 0;
     Index distinct_ = 1;
+    Index unit_lanes_ = 0;
     Index version_ = 0;
     LaneValues values_; ///< The targets, then where the fade started
     Ramp fade_{1};

@@ -11,12 +11,13 @@ constexpr Index most_spare_lanes = 8192;
 } // namespace
 
 ModeBank::ModeBank(const Ports& ports, const Kernel& kernel)
-    : gains_(ports), stepper_(kernel, count(ports.inputs), count(ports.outputs)) {
+    : gains_(ports, kernel), stepper_(kernel, count(ports.inputs), count(ports.outputs)) {
     lanes_.assign(0, 0, count(ports.inputs), count(ports.outputs));
     stepper_.reserve(lanes_);
 }
 
 Changeover ModeBank::plan(const PreparedModel& model, Index ramp_samples) {
+    stepper_.catch_up(lanes_);
     Changeover plan = ringing() ? plan_changeover(lanes_, *playing_, model, ramp_samples) : Changeover{};
     const Index modes = model.sampled.modes();
     spare_.assign(modes, std::max(modes, count(plan.source)), lanes_.in.ports(), lanes_.out.ports());
@@ -52,6 +53,8 @@ void ModeBank::load(Model sampled, Index ramp_samples, bool typed) {
 }
 
 void ModeBank::expect_strike() noexcept {
+    if (gains_.touched(Side::input))
+        stepper_.catch_up(lanes_);
     gains_.finish_inputs(lanes_, *playing_);
     deafen_retired(lanes_);
 }
@@ -64,12 +67,15 @@ void ModeBank::settle() noexcept {
 }
 
 void ModeBank::clear() noexcept {
+    stepper_.forget();
     std::fill_n(lanes_.state.column(), 2 * lanes_.stride(), 0);
     input_peak_ = 0;
     lanes_.live = lanes_.audible;
 }
 
 void ModeBank::absorb(ModeBank& other) noexcept {
+    stepper_.catch_up(lanes_);
+    other.stepper_.catch_up(other.lanes_);
     const Index live = std::min(other.lanes_.live, lanes_.modes);
     for (Index lane = 0; lane < live; ++lane)
         lanes_.state.set(lane, lanes_.state.get(lane) + other.lanes_.state.get(lane));
@@ -78,7 +84,9 @@ void ModeBank::absorb(ModeBank& other) noexcept {
     other.clear();
 }
 
-void ModeBank::copy_ringing(const ModeBank& other) noexcept {
+void ModeBank::copy_ringing(ModeBank& other) noexcept {
+    stepper_.forget();
+    other.stepper_.catch_up(other.lanes_);
     std::copy_n(other.lanes_.state.column(), 2 * lanes_.stride(), lanes_.state.column());
     lanes_.live = std::max(lanes_.live, other.lanes_.live);
     input_peak_ = other.input_peak_;
@@ -94,6 +102,8 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
     }
     input_peak_ = std::max(input_peak_, input_peak);
     const double ratio = pitch.steady ? pitch.ratios(0) : pitch.ratios.head(samples).maxCoeff();
+    if (stepper_.lags() && gains_.will_change(lanes_, ratio))
+        stepper_.catch_up(lanes_);
     gains_.follow(lanes_, *playing_, ratio, samples, ramp_samples, settled_);
     stepper_.step(lanes_, glide_,
                   {samples, pitch, damping, damper, driven, exact_ || playing_->needs_double(),
@@ -101,7 +111,7 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
                   in, out);
     glide_.retire(lanes_, samples);
     settled_ = false;
-    if ((unchecked_samples_ += samples) >= check_samples) {
+    if ((unchecked_samples_ += samples) >= check_samples && !stepper_.lags()) {
         unchecked_samples_ = 0;
         lanes_.drop_dead_ends(input_peak_ * died_away);
         if (!driven && !lanes_.drop_dead(input_peak_ * died_away))

@@ -38,7 +38,7 @@ public:
     /// Adds what rings in another bank with the same model, and leaves that silent.
     void absorb(ModeBank& other) noexcept;
     /// Rings as another bank with as many modes does.
-    void copy_ringing(const ModeBank& other) noexcept;
+    void copy_ringing(ModeBank& other) noexcept;
     /// The next chunk is tuned for its own pitch, whatever the last was.
     void retune() noexcept { retune_ = true; }
     /// Whether poles or output gains are on their way.
@@ -47,7 +47,7 @@ public:
     }
 
     /// Whether no mode's state is above that of a strike of this height.
-    bool quieter_than(double height) const noexcept { return lanes_.quieter_than(height); }
+    bool quieter_than(double height) const noexcept { return lanes_.quieter_than(height) && !stepper_.holds_input(); }
     bool ringing() const noexcept { return input_peak_ > 0; }
 
 private:

@@ -77,7 +77,7 @@ void SlicedBank::process(const Request& request, const Chunks& in, Chunks& out) 
     }
 }
 
-bool SlicedBank::copy_ringing(const SlicedBank& other) noexcept {
+bool SlicedBank::copy_ringing(SlicedBank& other) noexcept {
     const Model& own = model_->sampled;
     const Model& theirs = other.model_->sampled;
     if (own.modes() != theirs.modes() || own.shapes.empty() != theirs.shapes.empty())

@@ -27,7 +27,7 @@ public:
     void process(const Request& request, const Chunks& in, Chunks& out) noexcept;
 
     /// Rings as another does, if that has as many modes.
-    bool copy_ringing(const SlicedBank& other) noexcept;
+    bool copy_ringing(SlicedBank& other) noexcept;
     /// The next chunk takes up all changes.
     void settle() noexcept { settled_ = true; }
     void expect_strike(const Ports& ports) noexcept;

@@ -3,20 +3,22 @@
 namespace modal {
 namespace {
 
-/// A moving pole is held for this long. Its phase is exact at each step, and the error between is 70 dB down in a
-/// deep vibrato.
+/// A pole that does not run straight through the chunk is set anew this often. Its phase is exact at each step.
 constexpr Index tuning_samples = 16;
 
 } // namespace
 
 Stepper::Stepper(const Kernel& kernel, Index inputs, Index outputs)
     : kernel_(&kernel), table_(kernel), grid_(kernel), columns_in_(Chunks::Zero(chunk_samples, 2 * inputs)),
-      columns_out_(Chunks::Zero(chunk_samples, 2 * outputs)), scratch_(columns_out_.size() * widest_vector) {}
+      columns_out_(Chunks::Zero(chunk_samples, 2 * outputs)), scratch_(columns_out_.size() * widest_vector) {
+    ahead_.in = columns_in_;
+    ahead_.out = columns_out_;
+}
 
 void Stepper::reserve(const Lanes& lanes) {
     poles_tuning_ = {};
     grow(poles_, 2 * lanes.stride());
-    ranges_.reserve(lanes.stride() / kernel_->width / 2 + 2);
+    ranges_.reserve(lanes.stride() / kernel_->width / 2 + 3);
     if (steps_by_chunk(lanes) && uses_table(lanes))
         table_.reserve(lanes);
     else if (steps_by_chunk(lanes))
@@ -24,9 +26,11 @@ void Stepper::reserve(const Lanes& lanes) {
 }
 
 void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept {
-    const bool moving = !request.pitch.steady || request.damping.moving() || request.damper.moving() || glide.moving();
+    const bool losses_move = request.damping.moving() || request.damper.moving() || glide.moving();
+    const bool moving = !request.pitch.steady || losses_move;
+    const bool in_one = !moving || (!losses_move && request.samples == chunk_samples && request.pitch.is_straight());
     for (Index start = 0; start < request.samples;) {
-        const Index length = moving ? std::min(tuning_samples, request.samples - start) : request.samples;
+        const Index length = in_one ? request.samples : std::min(tuning_samples, request.samples - start);
         glide.move_poles(lanes, length);
         const Tuning tuning{request.pitch.mean(start, length), request.damping.value(start + length / 2),
                             request.damper.value(start + length / 2)};
@@ -41,10 +45,91 @@ void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const 
             poles_tuning_ = moving ? Tuning{} : tuning;
             poles_range_ = span;
         }
-        kernel_->recurse(lane_state(lanes, request.driven), poles_.data(), ranges_.data(), count(ranges_),
-                         in.data() + start, out.data() + start, length, scratch_.data());
+        // A leap is no slope.
+        if (const double slope = request.pitch.slope(start, length) / tuning.ratio;
+            slope != 0 && std::abs(slope) < 2e-3)
+            kernel_->chirp(lane_state(lanes, request.driven), poles_.data(), {lanes.angle.data(), tuning.ratio, slope},
+                           ranges_.data(), count(ranges_), in.data() + start, out.data() + start, length,
+                           scratch_.data());
+        else
+            kernel_->recurse(lane_state(lanes, request.driven), poles_.data(), ranges_.data(), count(ranges_),
+                             in.data() + start, out.data() + start, length, scratch_.data());
         start += length;
     }
+}
+
+void Stepper::catch_up(Lanes& lanes) noexcept {
+    ahead_.calm_samples = 0;
+    if (!lags())
+        return;
+    LaneState state = lane_state(lanes, true);
+    state.outputs = 0;
+    poles_tuning_ = {};
+    // The lanes in ranges_ have been stepped all along.
+    for (Index k = 0; k <= count(ranges_); ++k) {
+        const LaneRange range{k == 0 ? 0 : ranges_[k - 1].end, k < count(ranges_) ? ranges_[k].begin : ahead_.end};
+        kernel_->raise(pole_power(lanes, ahead_.tuning, 1), range, poles_.data(), lanes.stride());
+        kernel_->recurse(state, poles_.data(), &range, 1, ahead_.in.data(), nullptr, ahead_.samples, scratch_.data());
+    }
+    forget();
+}
+
+bool Stepper::plays_ahead(Lanes& lanes, const Request& request, bool steady, Tuning tuning) noexcept {
+    const Index samples = request.samples;
+    if (samples == chunk_samples && !lags())
+        return false;
+    // Each block costs a convolution for each pair of ports, which a few modes do not repay.
+    const bool fits = chunk_samples % samples == 0 && ahead_.samples + samples <= chunk_samples &&
+                      lanes.live * samples >= 512 * lanes.in.columns() * lanes.out.columns();
+    if (!steady || !fits || tuning != ahead_.tuning || end_of(lanes) != ahead_.end ||
+        lanes.in.fade_samples_left() > 0 || lanes.out.fade_samples_left() > 0) {
+        catch_up(lanes);
+        ahead_.tuning = tuning;
+        ahead_.end = end_of(lanes);
+        return false;
+    }
+    return (ahead_.calm_samples += samples) > chunk_samples;
+}
+
+void Stepper::play_ahead(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept {
+    const Index samples = request.samples;
+    const Index inputs = lanes.in.columns();
+    if (!lags()) {
+        ranges_.clear();
+        ahead_.signals = uses_table(lanes) ? &table_.hear(lanes, ahead_.end, ahead_.tuning, ahead_.out)
+                                           : &grid_.hear(lanes, ahead_.end, ahead_.tuning, ahead_.out, ranges_);
+        ahead_.in.leftCols(inputs).setZero();
+        ahead_.driven = false;
+    }
+    if (request.driven) {
+        ahead_.driven = true;
+        ahead_.in.block(ahead_.samples, 0, samples, inputs) = in.topLeftCorner(samples, inputs);
+        ahead_.signals->take(*kernel_, ahead_.in, inputs);
+    }
+    for (Index o = 0; o < lanes.out.columns(); ++o) {
+        FloatChunk young = FloatChunk::Zero();
+        for (Index i = 0; i < inputs && ahead_.driven; ++i)
+            ahead_.signals->add_young(*kernel_, ahead_.signals->input(i), i, o, young.data());
+        out.col(o).head(samples) =
+            ahead_.out.col(o).segment(ahead_.samples, samples) + young.segment(ahead_.samples, samples).cast<double>();
+    }
+    if ((ahead_.samples += samples) < chunk_samples)
+        return;
+    uses_table(lanes) ? table_.feed(lanes, ahead_.in) : grid_.feed(lanes, ahead_.in);
+    forget();
+}
+
+bool Stepper::play_chunk(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept {
+    const auto& [samples, pitch, damping, damper, driven, exact, settled] = request;
+    const Tuning losses{pitch.ratios(0), damping.mean(samples), damper.mean(samples)};
+    const Tuning goal{pitch.ratios(0), damping.target(), damper.target()};
+    const Index end = end_of(lanes);
+    if (!uses_table(lanes))
+        return grid_.step(lanes, {end, pitch, losses, goal, settled, driven}, in, out, ranges_);
+    if (!pitch.steady || losses != goal || end == 0)
+        return false;
+    table_.step(lanes, end, goal, driven, in, out);
+    return true;
 }
 
 void Stepper::step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept {
@@ -54,17 +139,16 @@ void Stepper::step(Lanes& lanes, Glide& glide, const Request& request, const Chu
     const Chunks& columns_in = lanes.in.plain() ? in : columns_in_;
     Chunks& columns_out = lanes.out.plain() ? out : columns_out_;
 
-    const Index end = round_up(lanes.live, std::max<Index>(kernel_->width, 8));
-    const bool by_chunk = samples == chunk_samples && steps_by_chunk(lanes) && !exact && !damping.moving() &&
-                          !damper.moving() && !glide.moving() && lanes.used == lanes.modes;
-    const Tuning tuning{pitch.ratios(0), damping.value(), damper.value()};
-    ranges_.clear();
-    if (by_chunk && uses_table(lanes) && pitch.steady && end > 0) {
-        table_.step(lanes, end, tuning, driven, columns_in, columns_out);
-    } else if (!by_chunk || uses_table(lanes) ||
-               !grid_.step(lanes, end, pitch, tuning, settled, driven, columns_in, columns_out, ranges_)) {
-        columns_out.topLeftCorner(samples, lanes.out.columns()).setZero();
-        ranges_.push_back({0, end});
+    const bool by_chunk = steps_by_chunk(lanes) && !exact && !glide.moving() && lanes.used == lanes.modes;
+    if (plays_ahead(lanes, request, by_chunk && pitch.steady && !damping.moving() && !damper.moving(),
+                    {pitch.ratios(0), damping.value(), damper.value()})) {
+        play_ahead(lanes, request, columns_in, columns_out);
+    } else {
+        ranges_.clear();
+        if (!by_chunk || samples < chunk_samples || !play_chunk(lanes, request, columns_in, columns_out)) {
+            columns_out.topLeftCorner(samples, lanes.out.columns()).setZero();
+            ranges_.push_back({0, end_of(lanes)});
+        }
     }
     if (!ranges_.empty())
         recurse(lanes, glide, request, columns_in, columns_out);

@@ -25,7 +25,30 @@ public:
     };
     void step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept;
 
+    /// At rest, blocks shorter than a chunk are played from one step for the whole chunk, and the lanes' state lags
+    /// meanwhile. Call one of these before anything reads or changes the lanes: it catches up, or forgets the input.
+    void catch_up(Lanes& lanes) noexcept;
+    void forget() noexcept { ahead_.samples = 0; }
+    bool lags() const noexcept { return ahead_.samples > 0; }
+    bool holds_input() const noexcept { return lags() && ahead_.driven; }
+
 private:
+    /// A chunk that is being played bit by bit.
+    struct Ahead {
+        Index samples = 0;      ///< Played so far
+        Ticks calm_samples = 0; ///< Since anything changed
+        bool driven = false;
+        Tuning tuning;
+        Index end = 0;
+        ChunkSignals* signals = nullptr;
+        Chunks in;
+        Chunks out; ///< Without that input
+    };
+    bool plays_ahead(Lanes& lanes, const Request& request, bool steady, Tuning tuning) noexcept;
+    void play_ahead(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept;
+    bool play_chunk(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept;
+    Index end_of(const Lanes& lanes) const noexcept { return round_up(lanes.live, std::max<Index>(kernel_->width, 8)); }
+
     /// With very many ports, the convolutions between all pairs would cost more than the recursion.
     static bool steps_by_chunk(const Lanes& lanes) noexcept { return lanes.in.ports() * lanes.out.ports() <= 64; }
     static bool uses_table(const Lanes& lanes) noexcept { return lanes.modes <= TableStepper::most_lanes; }
@@ -41,6 +64,7 @@ private:
     Chunks columns_in_;
     Chunks columns_out_;
     Buffer<double> scratch_;
+    Ahead ahead_;
 };
 
 } // namespace modal

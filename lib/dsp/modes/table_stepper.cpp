@@ -13,12 +13,9 @@ bool ChunkSignals::responses_are_current(const Lanes& lanes) noexcept {
     return std::exchange(versions_, versions) == versions;
 }
 
-void ChunkSignals::render(const Kernel& kernel, const float* basis, Index rows, const float* spectrum, Index inputs,
-                          Chunks& out, Index output) noexcept {
-    Eigen::Matrix<float, chunk_samples, 1> signal;
-    kernel.synthesise(basis, rows, spectrum, signal.data());
+void ChunkSignals::render(const Kernel& kernel, FloatChunk& signal, Index inputs, Chunks& out, Index output) noexcept {
     for (Index i = 0; i < inputs; ++i)
-        kernel.convolve(response(output, i), input(i), signal.data());
+        add_young(kernel, input(i), i, output, signal.data());
     kernel.take(signal.data(), &out(0, output), chunk_samples);
 }
 
@@ -41,7 +38,7 @@ void TableStepper::reserve(const Lanes& lanes) {
     const Index rows = std::min(lanes.stride(), most_lanes);
     end_ = 0;
     powers_.reserve(lanes.stride(), 2);
-    grow(basis_, rows * basis_row);
+    grow(table_, 2 * rows * table_powers);
     grow(spectra_, 2 * rows * 2 * lanes.in.ports());
     signals_.reserve(lanes.in.ports(), lanes.out.ports());
 }
@@ -53,34 +50,56 @@ void TableStepper::tune(const Lanes& lanes, Index end, Tuning tuning) noexcept {
         powers_.assign(lanes.stride(), 2); // reserve() has made room
     kernel_->raise(pole_power(lanes, tuning, 1), {0, end}, powers_.column(0), lanes.stride());
     kernel_->raise(pole_power(lanes, tuning, chunk_samples), {0, end}, powers_.column(1), lanes.stride());
-    for (Index lane = 0; lane < end; ++lane)
-        fill_powers(powers_.get(lane), &basis_[lane * chunk_samples], &basis_[(end + lane) * chunk_samples]);
+    kernel_->fill_table(powers_.column(0), lanes.stride(), end, table_.data());
     signals_.forget_responses();
 }
 
-void TableStepper::step(Lanes& lanes, Index end, Tuning tuning, bool driven, const Chunks& in, Chunks& out) noexcept {
+void TableStepper::prepare(Lanes& lanes, Index end, Tuning tuning, bool driven) noexcept {
     if (end != end_ || tuning != tuning_)
         tune(lanes, end, tuning);
-    const LaneState state = lane_state(lanes, driven);
-    if (driven && !signals_.responses_are_current(lanes))
-        for (Index o = 0; o < state.outputs; ++o)
-            for (Index i = 0; i < state.inputs; ++i) {
-                kernel_->table_amplitudes(state.output_gains[o], state.input_gains[i], state.stride, end,
-                                          spectra_.data());
-                kernel_->synthesise(basis_.data(), 2 * end, spectra_.data(), signals_.response(o, i));
-            }
-    signals_.take(*kernel_, in, state.inputs);
+    if (!driven || signals_.responses_are_current(lanes))
+        return;
+    const LaneState state = lane_state(lanes, true);
+    for (Index o = 0; o < state.outputs; ++o)
+        for (Index i = 0; i < state.inputs; ++i) {
+            kernel_->table_amplitudes(state.output_gains[o], state.input_gains[i], state.stride, end, spectra_.data());
+            kernel_->table_signal(table_.data(), end, spectra_.data(), signals_.response(o, i));
+        }
+}
+
+void TableStepper::render(const LaneState& state, Chunks& out) noexcept {
     for (Index o = 0; o < state.outputs; ++o) {
-        kernel_->table_amplitudes(state.output_gains[o], state.x, state.stride, end, spectra_.data());
-        signals_.render(*kernel_, basis_.data(), 2 * end, spectra_.data(), state.inputs, out, o);
+        kernel_->table_amplitudes(state.output_gains[o], state.x, state.stride, end_, spectra_.data());
+        FloatChunk signal;
+        kernel_->table_signal(table_.data(), end_, spectra_.data(), signal.data());
+        signals_.render(*kernel_, signal, state.inputs, out, o);
     }
-    for (Index i = 0; i < state.inputs; ++i) {
-        // The latest sample has rung for the shortest time.
-        const Eigen::Matrix<float, chunk_samples, 1> reversed =
-            Eigen::Map<const Eigen::Matrix<float, chunk_samples, 1>>(signals_.input(i)).reverse();
-        kernel_->analyse(basis_.data(), 2 * end, reversed.data(), spectra_.data() + 2 * end * i);
-    }
-    kernel_->table_step(state, powers_.column(0), powers_.column(1), end, spectra_.data());
+}
+
+void TableStepper::advance(const LaneState& state) noexcept {
+    for (Index i = 0; i < state.inputs; ++i)
+        kernel_->table_spectrum(table_.data(), end_, signals_.input(i), spectra_.data() + 2 * end_ * i);
+    kernel_->table_step(state, powers_.column(0), powers_.column(1), end_, spectra_.data());
+}
+
+void TableStepper::step(Lanes& lanes, Index end, Tuning tuning, bool driven, const Chunks& in, Chunks& out) noexcept {
+    prepare(lanes, end, tuning, driven);
+    const LaneState state = lane_state(lanes, driven);
+    signals_.take(*kernel_, in, state.inputs);
+    render(state, out);
+    advance(state);
+}
+
+ChunkSignals& TableStepper::hear(Lanes& lanes, Index end, Tuning tuning, Chunks& out) noexcept {
+    prepare(lanes, end, tuning, true);
+    render(lane_state(lanes, false), out);
+    return signals_;
+}
+
+void TableStepper::feed(Lanes& lanes, const Chunks& in) noexcept {
+    const LaneState state = lane_state(lanes, true);
+    signals_.take(*kernel_, in, state.inputs);
+    advance(state);
 }
 
 } // namespace modal

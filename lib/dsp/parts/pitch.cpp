@@ -8,6 +8,15 @@ constexpr double widest_semitones = 480;
 /// A value that stays this long is held, and not the crest of a wave.
 constexpr Index hold_samples = 32;
 
+/// Whether all of a chunk is finite, and no value in it is held.
+bool keeps_moving(const Chunk& signal) {
+    constexpr Index gap = hold_samples / 4;
+    for (Index n = gap - 1; n + gap < chunk_samples; n += gap)
+        if (signal(n) == signal(n + gap))
+            return false;
+    return std::isfinite(signal.sum());
+}
+
 } // namespace
 
 const Pitch& PitchFollower::hold(Index samples) noexcept {
@@ -31,7 +40,16 @@ const Pitch& PitchFollower::follow(const Chunk& semitones, Index samples, Index 
         last_ = semitones(0);
     if (!offset_.moving() && !lag_.moving() && (semitones.head(samples).array() == last_).all())
         return hold(samples);
-    for (Index n = 0; n < samples; ++n) {
+    const bool moves = samples == chunk_samples && held_samples_ < hold_samples / 2 && !offset_.moving() &&
+                       !lag_.moving() && keeps_moving(semitones);
+    if (moves) {
+        pitch_.ratios =
+            (semitones.array() + offset_.value()).max(-widest_semitones).min(widest_semitones) * ln_semitone;
+        last_ = semitones(chunk_samples - 1);
+        for (held_samples_ = 1; semitones(chunk_samples - 1 - held_samples_) == last_;)
+            ++held_samples_;
+    }
+    for (Index n = 0; n < samples && !moves; ++n) {
         if (semitones(n) != last_ && std::isfinite(semitones(n))) {
             if (held_samples_ >= hold_samples) {
                 lag_ = Ramp(lag_.value() + last_ - semitones(n));

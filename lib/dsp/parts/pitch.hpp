@@ -13,6 +13,20 @@ struct Pitch {
     double mean(Index start, Index samples) const noexcept {
         return steady ? ratios(0) : ratios.segment(start, samples).mean();
     }
+    /// How much it rises from one sample to the next, over those.
+    double slope(Index start, Index samples) const noexcept {
+        const Index half = samples / 2;
+        return steady || half == 0
+                   ? 0
+                   : (mean(start + samples - half, half) - mean(start, half)) / static_cast<double>(samples - half);
+    }
+    /// Whether it runs so nearly straight through the whole chunk that no phase strays by more than about 1e-4.
+    bool is_straight() const noexcept {
+        const auto quarter = [&](Index k) { return ratios.segment<chunk_samples / 4>(k * chunk_samples / 4).mean(); };
+        const Eigen::Array4d means{quarter(0), quarter(1), quarter(2), quarter(3)};
+        return (means.head<2>() - 2 * means.segment<2>(1) + means.tail<2>()).abs().maxCoeff() < 1e-5 * means(0) &&
+               std::abs(means(3) - means(0)) < 0.01 * means(0) && std::abs(ratios(9) - means(0)) < 1e-3 * means(0);
+    }
 };
 
 /// One chunk of a control signal in semitones.

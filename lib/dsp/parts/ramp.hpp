@@ -21,6 +21,13 @@ public:
     double value(Index ahead = 0) const noexcept {
         return ahead < left_ ? target_ - step_ * static_cast<double>(left_ - ahead) : target_;
     }
+    /// Of the next `samples` values.
+    double mean(Index samples) const noexcept {
+        const auto moving = static_cast<double>(std::min(samples, left_));
+        return left_ == 0 ? target_
+                          : target_ - step_ * moving * (static_cast<double>(left_) - (moving - 1) / 2) /
+                                          static_cast<double>(samples);
+    }
     double target() const noexcept { return target_; }
     Index samples_left() const noexcept { return left_; }
     bool moving() const noexcept { return left_ > 0; }

@@ -28,6 +28,7 @@ void grow(Buffer<T>& buffer, Index size) {
 /// One chunk of each of several signals, a column each.
 using Chunks = Eigen::Matrix<double, chunk_samples, Eigen::Dynamic>;
 using Chunk = Eigen::Matrix<double, chunk_samples, 1>;
+using FloatChunk = Eigen::Matrix<float, chunk_samples, 1>;
 
 /// Counts samples for as long as a sound lasts. An Index of 32 bits would overflow after 12 hours.
 using Ticks = std::int64_t;
@@ -37,6 +38,18 @@ inline constexpr double died_away = 1e-10;
 
 inline Index round_up(Index value, Index multiple) noexcept {
     return (value + multiple - 1) / multiple * multiple;
+}
+
+/// The largest magnitude in the first `samples` of each signal.
+inline double peak_of(const Chunks& signals, Index samples) noexcept {
+    if (samples < chunk_samples)
+        return largest(signals.topRows(samples));
+    double peak = 0;
+    for (Index k = 0; k < signals.cols(); ++k) // In several runs side by side
+        peak = std::max(
+            peak,
+            Eigen::Map<const Eigen::Array<double, 8, 8>>(&signals(0, k)).abs().rowwise().maxCoeff().eval().maxCoeff());
+    return peak;
 }
 
 template <class Sample>

@@ -25,7 +25,9 @@ protected:
             ramp.go_to(target, ramp_samples());
     }
     static void scale(double* signal, Index samples, const Ramp& gain) noexcept {
-        for (Index n = 0; n < samples && (gain.moving() || gain.target() != 1); ++n)
+        if (!gain.moving() && gain.target() != 1)
+            Eigen::Map<Vector>(signal, samples) *= gain.target();
+        for (Index n = 0; n < samples && gain.moving(); ++n)
             signal[n] *= gain.value(n);
     }
 

@@ -211,7 +211,9 @@ Chunks* Voices::sound_of(Voice& voice, Index samples, double peak) noexcept {
     Resonator& resonator = voice.resonator;
     Chunks& in = voice.touched ? voice.body->input() : resonator.input();
     const bool driven = peak > 0 && (voice.drive.moving() || voice.drive.target() > 0);
-    for (Index n = 0; n < samples && driven; ++n)
+    if (driven && !voice.drive.moving())
+        in.col(0) = in_;
+    for (Index n = 0; n < samples && driven && voice.drive.moving(); ++n)
         in(n, 0) = in_(n) * smooth(voice.drive.value(n));
     if (voice.touched) {
         for (Index n = 0; n < samples; ++n) {
@@ -239,7 +241,7 @@ void Voices::play(Voice& voice, Index samples, double peak) noexcept {
         constexpr double forgetting_s = 0.05;
         voice.height =
             std::max(voice.height * (1 - std::min(1.0, static_cast<double>(samples) / (forgetting_s * rate_hz_))),
-                     largest(sound.topRows(samples)));
+                     peak_of(sound, samples));
         for (Index o = 0; o < sound.cols(); ++o) {
             auto out = out_.col(apart_ ? o * voices_ + voice.channel : o).head(samples);
             const double away = sound.cols() > 1 && (spread_.moving() || spread_.target() > 0)
