@@ -20,15 +20,15 @@ def table(header, rows):
         print("| " + " | ".join(cell(value) for value in row) + " |", flush=True)
 
 
-def pd_seconds(build, seconds, **options):
+def pd_seconds(build, seconds, settle_s=1, **options):
     """The time that Pd takes for a second of sound, once it has settled. `build` is given a patch and a [noise~]."""
     patch = Patch()
     build(patch, patch.obj("noise~"))
     timer = patch.obj("realtime")
     patch.watch(timer, 0)
-    patch.send(timer, "bang", at=1000)
-    patch.send(timer, "bang", at=1000 * (1 + seconds), inlet=1)
-    patch.run(stop_ms=1000 * (1 + seconds) + 5, **options)
+    patch.send(timer, "bang", at=1000 * settle_s)
+    patch.send(timer, "bang", at=1000 * (settle_s + seconds), inlet=1)
+    patch.run(stop_ms=1000 * (settle_s + seconds) + 5, **options)
     return patch.said()[0][0] / 1000 / seconds
 
 

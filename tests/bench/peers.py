@@ -44,24 +44,36 @@ class Biquads:
         return patch.run(samples)[0], closed_form(self.modes, RATE, samples)
 
 
+CONTROL, AUDIO = 1, 2  # SuperCollider's rates
+TIMES = 2  # And its number for that operator
+
+
 class Klank:
     """In scsynth, without real time. The synth definition and the score are written here, so sclang is not needed."""
 
     def __init__(self, modes):
         self.modes = modes
 
+    def units(self):
+        """Each has a name, a rate and inputs: numbers, or the place of an earlier unit in a list. The source is the first."""
+        return [("Klank", AUDIO, [[0], 1, 0, 1, *(self.modes * [1, 4, 1e-3]).ravel()])] if len(self.modes) else []
+
     def definition(self, source):
         def text(name):
             return bytes([len(name)]) + name.encode()
 
-        def unit(name, inputs, outputs=1):
-            return text(name) + struct.pack(f">biih{2 * len(inputs)}i", 2, len(inputs), outputs, 0, *np.ravel(inputs).astype(int)) + b"\2" * outputs
-        constants = np.r_[0, 1, (self.modes * [1, 4, 1e-3]).ravel()]
-        zero, one = (-1, 0), (-1, 1)
-        units = [unit(source, [zero, zero] if source == "Impulse" else [])]
-        if len(self.modes):
-            units.append(unit("Klank", [(0, 0), one, zero, one] + [(-1, k) for k in range(2, len(constants))]))
-        units.append(unit("Out", [zero, (len(units) - 1, 0)], 0))
+        def wire(value):
+            if isinstance(value, list):
+                return struct.pack(">ii", value[0], 0)
+            constants.append(value)
+            return struct.pack(">ii", -1, len(constants) - 1)
+
+        def unit(name, rate, inputs, operator=0):
+            outputs = int(name != "Out")
+            return text(name) + struct.pack(">biih", rate, len(inputs), outputs, operator) + b"".join(map(wire, inputs)) + bytes([rate] * outputs)
+        constants = []
+        graph = [(source, AUDIO, [0, 0] if source == "Impulse" else []), *self.units()]
+        units = [unit(*entry) for entry in [*graph, ("Out", AUDIO, [0, [len(graph) - 1]])]]
         return (b"SCgf" + struct.pack(">ih", 2, 1) + text("bank") + struct.pack(f">i{len(constants)}f", len(constants), *constants)
                 + struct.pack(">iii", 0, 0, len(units)) + b"".join(units) + b"\0\0")
 
@@ -89,6 +101,22 @@ class Klank:
 
     def response(self, samples):
         return self.render("Impulse", samples / RATE + 0.1)[1][:samples], bandpass_truth(self.modes, samples)
+
+
+class DynKlank(Klank):
+    """With a vibrato, once a block. The language turns a DynKlank into a sum of Ringz, and so does this."""
+
+    def units(self):
+        units = [("SinOsc", CONTROL, [6, 0]), ("MulAdd", CONTROL, [[1], 0.03, 1])]
+        for k, (freq, gain, t60) in enumerate(self.modes):
+            last = len(units)
+            units += [("BinaryOpUGen", CONTROL, [[2], freq], TIMES), ("Ringz", AUDIO, [[0], [last + 1], t60 / 1000]),
+                      ("MulAdd", AUDIO, [[last + 2], gain, [last] if k else 0])]
+        return units
+
+    def seconds(self):
+        length = 2 + 4000 / len(self.modes)
+        return (self.render("WhiteNoise", length)[0] - Klank(self.modes[:0]).render("WhiteNoise", length)[0]) / length
 
 
 # Takes a number of samples. With a second argument it plays noise; without, it writes the impulse response.

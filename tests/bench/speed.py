@@ -1,12 +1,11 @@
 """[modal~] inside real Pd, beside its peers. Prints Markdown; a file name as the argument gets a plot."""
 import json
 import shutil
-import struct
 import sys
 
 import numpy as np
 
-from measure import RATE, Patch, block_times_ms, in_turns, pd_seconds, peak_kb, table
+from measure import RATE, Patch, block_times_ms, in_turns, pd_seconds, table
 from harness import atoms
 from peers import Biquads, Faust, Klank
 from truth import closed_form, convolve, error_db, noise, random_modes
@@ -47,14 +46,6 @@ class Modal:
             patch.send(bank, "decay 0.005, bang")
         if self.case == "vibrato":
             patch.connect(patch.chain("osc~ 6", "*~ 0.5")[1], bank, inlet=1)
-        if self.case in ("string", "pickup"):
-            shape = patch.obj("modalshape string 17")
-            patch.connect(shape, bank)
-            patch.send(shape, f"count {len(self.modes)}")
-        if self.case == "pickup":  # A new position for every block
-            place = patch.chain("phasor~ 0.5", "snapshot~")[1]
-            patch.connect(patch.obj("bang~"), place)
-            patch.send(bank, "pickup $1", on=place)
         return bank
 
     def seconds(self):
@@ -74,9 +65,8 @@ def compare():
     banks |= {("Klank in scsynth", size): Klank(modes_of(size)) for size in SIZES if shutil.which("scsynth")}
     banks |= {("Faust's `pm.modeFilter`", size): Faust(modes_of(size)) for size in SIZES[:3] if shutil.which("faust")}
     banks |= {("`[biquad~]` in Pd", size): Biquads(modes_of(size)) for size in SIZES[:4]}
-    cases = {case: Modal(modes_of(1024), case) for case in ("ringing", "vibrato", "string", "pickup")}
-    cases |= {"ports": Modal(modes_of(1024), ports=2), "dead": Modal(modes_of(1024), "dead", copies=16),
-              "empty": Modal(modes_of(1024), "empty", copies=16)}
+    cases = {"ringing": Modal(modes_of(1024), "ringing"), "ports": Modal(modes_of(1024), ports=2),
+             "dead": Modal(modes_of(1024), "dead", copies=16), "empty": Modal(modes_of(1024), "empty", copies=16)}
     times = in_turns({key: bank.seconds for key, bank in (banks | cases).items()})
     speeds = {key: key[1] * RATE / times[key] / 1e9 for key in banks}
     names = list(dict.fromkeys(name for name, _ in banks))
@@ -89,8 +79,6 @@ def compare():
     rest = times[ours, 1024]
     table(["1,024 modes", "Measured"], [
         ["Ringing with no input, speed over Klank's", times.get((klank, 1024), np.nan) / times["ringing"]],
-        ["Vibrato of half a semitone, cost over that at rest", times["vibrato"] / rest],
-        ["A pickup moved every block, cost over that at rest", times["pickup"] / times["string"]],
         ["2 inputs and 2 outputs, cost over 1 and 1", times["ports"] / rest],
         ["Died away, % of the cost of sounding", 100 * times["dead"] / rest],
         ["No model, %", 100 * times["empty"] / rest]])
@@ -132,24 +120,6 @@ def one_by_one():
     table(["1,024 messages `mode` to", "In all, ms"], rows)
 
 
-def scaling():
-    def build(size):
-        def into(patch, source):
-            rows = np.c_[modes_of(size)[:, :2], np.ones(size), np.random.default_rng(0).uniform(-3, 3, size)].astype(">f4").tobytes()
-            header = struct.pack(">4sIII4sIdII4sIII", b"SDIF", 8, 3, 1, b"1RES", 32 + len(rows), 0, 0, 1, b"1RES", 4, size, 4)
-            (patch.folder / "modes.sdif").write_bytes(header + rows)
-            patch.obj("modal~ modes.sdif", source)
-            return patch
-        return into
-
-    def memory_kb(size):
-        patch = Patch()
-        return peak_kb(build(size)(patch, patch.obj("noise~")))
-    table(["Modes", "10^9 mode-samples a second", "Peak bytes a mode"],
-          [[f"{size:,}", size * RATE / min(pd_seconds(build(size), 3) for _ in range(3)) / 1e9, 1024 * (memory_kb(size) - memory_kb(1)) / size]
-           for size in (16384, 65536, 262144)])
-
-
 def plot(speeds, path):
     import matplotlib.pyplot as plt
     _, axes = plt.subplots(figsize=(7, 3.8), layout="tight")
@@ -165,6 +135,5 @@ if __name__ == "__main__":
     measured = compare()
     worst_blocks()
     one_by_one()
-    scaling()
     if len(sys.argv) > 1:
         plot(measured, sys.argv[1])
