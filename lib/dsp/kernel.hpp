@@ -201,6 +201,10 @@ struct Kernel {
     void (*fill_table)(const double* poles, std::ptrdiff_t stride, std::ptrdiff_t lanes, float* table) noexcept;
     void (*table_signal)(const float* table, std::ptrdiff_t lanes, float* spectrum, float* signal) noexcept;
     void (*table_spectrum)(const float* table, std::ptrdiff_t lanes, const float* signal, float* spectrum) noexcept;
+
+    /// to += gain * from. It returns the peak of `from`.
+    double (*mix)(const double* from, double gain, double* to, std::ptrdiff_t samples) noexcept;
+    void (*amplify)(double* signal, double gain, std::ptrdiff_t samples) noexcept;
 };
 
 /// The kernels that this CPU can run, the fastest first; nullptr past the last.

@@ -5,7 +5,6 @@
 #include "pair.hpp"
 
 #include <array>
-#include <cstdint>
 
 namespace modal::kernels {
 
@@ -155,30 +154,6 @@ void collapse(float* sums, Index vectors, float* result) noexcept {
         }
         S::store(result + first, S::sums(parts.data()));
     }
-}
-
-template <class S>
-double take(const float* from, double* to, Index samples) noexcept {
-    // Sizes compare like their bits, and that loop the compiler vectorises.
-    std::int32_t peak = 0;
-    for (Index n = 0; n < samples; ++n) {
-        const float value = __builtin_fabsf(from[n]) < largest_sample ? from[n] : 0;
-        const auto bits = __builtin_bit_cast(std::int32_t, __builtin_fabsf(value));
-        peak = bits > peak ? bits : peak;
-        to[n] = value;
-    }
-    return __builtin_bit_cast(float, peak);
-}
-
-template <class S>
-void give(const double* from, float* to, Index samples) noexcept {
-    for (Index n = 0; n < samples; ++n) {
-        const auto value = static_cast<float>(from[n]);
-        to[n] = __builtin_fabsf(value) < largest_sample ? value : 0;
-    }
-#if defined(__clang__) && defined(__AVX__)
-    __builtin_ia32_vzeroupper(); // Clang forgets it here, and the caller's next instruction then takes 100 cycles
-#endif
 }
 
 } // namespace modal::kernels

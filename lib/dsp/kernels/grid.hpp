@@ -76,73 +76,86 @@ void widen_weights(const LanePlaces& from, const LanePlaces& to, const GridGroup
     }
 }
 
-/// One pass over a group's rows: gathers from an input's spectrum, spreads `amplitude` onto an output's, or both.
-template <class S, bool Gather, bool Spread>
-[[gnu::always_inline]] inline auto sweep_rows(const float* weights, Index rows, const float* spectrum,
-                                              const Pair<typename S::Floats>& amplitude, float* __restrict sums) {
+/// One pass over a group's rows, for so many inputs and outputs from the port `first` on. It gathers from the inputs'
+/// spectra into `driven`, and spreads the state at the chunk's `middle` onto the outputs' sums.
+template <class S, int Inputs, int Outputs>
+[[gnu::always_inline]] inline void sweep_rows(const LaneState& state, const GridStep& step, const GridGroup& group,
+                                              Index first, const Wide<S>& middle, Wide<S>& driven) {
     using V = typename S::Floats;
-    Pair<V> straight{V(0), V(0)};
-    Pair<V> crossed{V(0), V(0)};
+    const auto at = [&](const double* column) { return Wide<S>::load(column + group.lane, state.stride); };
+    const Index start = 2 * (first * grid::rows + group.first_row);
+    const Index rows = group.rows;
+    const float* const weights = step.weights + group.weights;
+    std::array<Pair<V>, Outputs> amplitudes;
+    std::array<Pair<V>, Inputs> straight;
+    std::array<Pair<V>, Inputs> crossed;
+    for (int o = 0; o < Outputs; ++o)
+        amplitudes[o] = (middle * at(state.output_gains[first + o])).narrow();
+    for (int i = 0; i < Inputs; ++i)
+        straight[i] = crossed[i] = {V(0), V(0)};
     for (Index row = 0; row < rows; ++row) {
         const Pair<V> weight = load_pair<S>(weights + 2 * row * S::floats, S::floats);
-        if constexpr (Gather) {
-            const V re(spectrum[2 * row]);
-            const V im(spectrum[2 * row + 1]);
-            straight = {straight.re + weight.re * re, straight.im + weight.im * re};
-            crossed = {crossed.re + weight.im * im, crossed.im + weight.re * im};
+        for (int i = 0; i < Inputs; ++i) {
+            const V re(step.spectra[start + 2 * (i * grid::rows + row)]);
+            const V im(step.spectra[start + 2 * (i * grid::rows + row) + 1]);
+            straight[i] = {straight[i].re + weight.re * re, straight[i].im + weight.im * re};
+            crossed[i] = {crossed[i].re + weight.im * im, crossed[i].im + weight.re * im};
         }
-        if constexpr (Spread) {
-            Pair<V> sum = load_pair<S>(sums + 2 * row * S::floats, S::floats);
-            sum.add(weight, amplitude);
-            store_pair<S>(sums + 2 * row * S::floats, S::floats, sum);
+        for (int o = 0; o < Outputs; ++o) {
+            float* const sums = step.sums + (start + 2 * (o * grid::rows + row)) * S::floats;
+            Pair<V> sum = load_pair<S>(sums, S::floats);
+            sum.add(weight, amplitudes[o]);
+            store_pair<S>(sums, S::floats, sum);
         }
     }
-    return Pair<V>{straight.re - crossed.re, straight.im + crossed.im};
+    for (int i = 0; i < Inputs; ++i) {
+        const auto gathered = Wide<S>::widen({straight[i].re - crossed[i].re, straight[i].im + crossed[i].im});
+        if (first + i == 0 && group.lane + S::floats <= state.unit_lanes)
+            driven.add(gathered);
+        else
+            driven.add(at(state.input_gains[first + i]), gathered);
+    }
 }
 
+/// Ports below 0 are the state's, however many.
 template <class S, int Inputs, int Outputs>
 void grid_step_for(const LaneState state, const GridStep step) {
-    const Index inputs = Inputs < 0 ? state.inputs : Inputs;
-    const Index outputs = Outputs < 0 ? state.outputs : Outputs;
-    const Index ports = inputs > outputs ? inputs : outputs;
     for (const GridGroup* group = step.groups; group != step.groups + step.group_count; ++group) {
-        const auto at = [&](const double* column) { return Wide<S>::load(column + group->lane, state.stride); };
-        const float* const weights = step.weights + group->weights;
-        const Wide<S> half_step = at(step.half_step);
-        const Wide<S> middle = at(state.x) * half_step;
+        const Wide<S> half_step = Wide<S>::load(step.half_step + group->lane, state.stride);
+        const Wide<S> middle = Wide<S>::load(state.x + group->lane, state.stride) * half_step;
         Wide<S> driven = middle;
-        const auto drive = [&](Index port, const Pair<typename S::Floats>& gathered) __attribute__((always_inline)) {
-            if (port == 0 && group->lane + S::floats <= state.unit_lanes)
-                driven.add(Wide<S>::widen(gathered));
-            else
-                driven.add(at(state.input_gains[port]), Wide<S>::widen(gathered));
-        };
-        for (Index port = 0; port < ports; ++port) {
-            const Index first = 2 * (port * grid::rows + group->first_row);
-            if (port >= outputs) {
-                drive(port, sweep_rows<S, true, false>(weights, group->rows, step.spectra + first, {}, nullptr));
-                continue;
-            }
-            const auto amplitude = (middle * at(state.output_gains[port])).narrow();
-            float* const sums = step.sums + first * S::floats;
-            if (port >= inputs)
-                sweep_rows<S, false, true>(weights, group->rows, nullptr, amplitude, sums);
-            else
-                drive(port, sweep_rows<S, true, true>(weights, group->rows, step.spectra + first, amplitude, sums));
+        if constexpr (Inputs >= 0) {
+            sweep_rows<S, Inputs, Outputs>(state, step, *group, 0, middle, driven);
+        } else {
+            Index port = 0;
+            for (; port + 2 <= state.inputs && port + 2 <= state.outputs; port += 2)
+                sweep_rows<S, 2, 2>(state, step, *group, port, middle, driven);
+            for (Index i = port; i < state.inputs; ++i)
+                sweep_rows<S, 1, 0>(state, step, *group, i, middle, driven);
+            for (Index o = port; o < state.outputs; ++o)
+                sweep_rows<S, 0, 1>(state, step, *group, o, middle, driven);
         }
         if (step.advance)
             (driven * half_step).store(state.x + group->lane, state.stride);
     }
 }
 
+/// Two ports are stereo, or one whose gains are fading.
 template <class S>
 void grid_step(const LaneState& state, const GridStep& step) noexcept {
-    if (state.outputs == 1 && state.inputs == 0)
-        grid_step_for<S, 0, 1>(state, step);
-    else if (state.outputs == 1 && state.inputs == 1)
+    const auto has = [&](Index inputs, Index outputs) { return state.inputs == inputs && state.outputs == outputs; };
+    if (has(1, 1))
         grid_step_for<S, 1, 1>(state, step);
-    else if (state.outputs == 0 && state.inputs == 1)
+    else if (has(0, 1))
+        grid_step_for<S, 0, 1>(state, step);
+    else if (has(1, 0))
         grid_step_for<S, 1, 0>(state, step);
+    else if (has(1, 2))
+        grid_step_for<S, 1, 2>(state, step);
+    else if (has(2, 1))
+        grid_step_for<S, 2, 1>(state, step);
+    else if (has(0, 2))
+        grid_step_for<S, 0, 2>(state, step);
     else
         grid_step_for<S, -1, -1>(state, step);
 }

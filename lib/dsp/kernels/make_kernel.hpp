@@ -6,6 +6,7 @@
 #include "list.hpp"
 #include "panel.hpp"
 #include "recursion.hpp"
+#include "signals.hpp"
 #include "table.hpp"
 
 namespace modal::kernels {
@@ -41,7 +42,9 @@ constexpr Kernel make_kernel(const char* name) {
             synthesise_folded<S>,
             fill_table<S>,
             table_signal<S>,
-            table_spectrum<S>};
+            table_spectrum<S>,
+            mix<S>,
+            amplify<S>};
 }
 
 } // namespace modal::kernels

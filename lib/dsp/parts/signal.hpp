@@ -40,18 +40,6 @@ inline Index round_up(Index value, Index multiple) noexcept {
     return (value + multiple - 1) / multiple * multiple;
 }
 
-/// The largest magnitude in the first `samples` of each signal.
-inline double peak_of(const Chunks& signals, Index samples) noexcept {
-    if (samples < chunk_samples)
-        return largest(signals.topRows(samples));
-    double peak = 0;
-    for (Index k = 0; k < signals.cols(); ++k) // In several runs side by side
-        peak = std::max(
-            peak,
-            Eigen::Map<const Eigen::Array<double, 8, 8>>(&signals(0, k)).abs().rowwise().maxCoeff().eval().maxCoeff());
-    return peak;
-}
-
 template <class Sample>
 bool is_silent(const Sample* signal, Index samples) noexcept {
     using Bits = std::conditional_t<sizeof(Sample) == 4, std::uint32_t, std::uint64_t>;

@@ -24,9 +24,9 @@ protected:
         if (target != ramp.target())
             ramp.go_to(target, ramp_samples());
     }
-    static void scale(double* signal, Index samples, const Ramp& gain) noexcept {
+    void scale(double* signal, Index samples, const Ramp& gain) const noexcept {
         if (!gain.moving() && gain.target() != 1)
-            Eigen::Map<Vector>(signal, samples) *= gain.target();
+            kernel_->amplify(signal, gain.target(), samples);
         for (Index n = 0; n < samples && gain.moving(); ++n)
             signal[n] *= gain.value(n);
     }

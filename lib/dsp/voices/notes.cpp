@@ -239,17 +239,16 @@ void Voices::play(Voice& voice, Index samples, double peak) noexcept {
         for (Index n = 0; n < samples && voice.state == Voice::State::stolen; ++n)
             sound.row(n) *= smooth(voice.fade.value(n));
         constexpr double forgetting_s = 0.05;
-        voice.height =
-            std::max(voice.height * (1 - std::min(1.0, static_cast<double>(samples) / (forgetting_s * rate_hz_))),
-                     peak_of(sound, samples));
+        voice.height *= 1 - std::min(1.0, static_cast<double>(samples) / (forgetting_s * rate_hz_));
         for (Index o = 0; o < sound.cols(); ++o) {
             auto out = out_.col(apart_ ? o * voices_ + voice.channel : o).head(samples);
             const double away = sound.cols() > 1 && (spread_.moving() || spread_.target() > 0)
                                     ? 1 - fanned_gain(voice.key, o, sound.cols())
                                     : 0;
-            if (away == 0)
-                out += sound.col(o).head(samples);
-            for (Index n = 0; n < samples && away != 0; ++n)
+            const bool fans = away != 0 && spread_.moving();
+            voice.height = std::max(
+                voice.height, kernel_->mix(&sound(0, o), fans ? 0 : 1 - away * spread_.target(), out.data(), samples));
+            for (Index n = 0; n < samples && fans; ++n)
                 out(n) += sound(n, o) * (1 - away * spread_.value(n));
         }
     } else {
