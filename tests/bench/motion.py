@@ -80,13 +80,13 @@ def each_player(build, copies, seconds, **options):
 
 
 def controls():
-    runs = {(build, size, case): partial(each_player, partial(banks, size, case), 8 if size < 200 else 1, 4 if case == "ports" else 12, **options)
+    runs = {(build, size, case): partial(each_player, partial(banks, size, case), 8 if size < 200 else 1, 2 if case == "ports" else 6, **options)
             for build, options in BUILDS.items() for size in SIZES for case in ("rest", "string", *CASES)
             if build != "earlier" or case == "rest"}
-    runs |= {(peer.__name__, size): peer(modes_of(size)).seconds for peer in (Klank, DynKlank) for size in (64, 1024)}
+    runs |= {("DynKlank", size): DynKlank(modes_of(size)).seconds for size in (64, 1024)} | {"Klank": Klank(modes_of(64)).seconds}
     runs |= {(build, "keys", driven): partial(each_player, partial(keyboard, driven), 1, 8, settle_s=4, **BUILDS[build])
              for build in ("best", "AVX2") for driven in (False, True)}
-    times = in_turns(runs, 3)
+    times = in_turns(runs)
     header = [f"{size:,} modes" for size in SIZES]
     table(["Cost over that at rest", *header],
           [[name] + [f"{times['best', size, case] / times['best', size, 'string' if case[0] == 'p' and case in SLIDERS else 'rest']:.1f}" for size in SIZES]
@@ -95,9 +95,9 @@ def controls():
           [[name] + [f"{100 * times['best', size, case] / times['AVX2', size, case]:.0f}" for size in SIZES] for case, name in {"rest": "At rest", **CASES}.items()])
     if "earlier" in BUILDS:
         table(["", *header], [["Speed at rest over the earlier release's"] + [times["earlier", size, "rest"] / times["best", size, "rest"] for size in SIZES]])
-    rows = [[f"{name} at {size:,} modes, over {peer}"] + [times[peer, size] / times[build, size, case] for build in ("best", "AVX2")]
-            for name, case, peer in (("At rest", "rest", "Klank"), ("Vibrato", "vibrato", "DynKlank")) for size in (64, 1024)]
-    rows += [[f"`modalpoly~`, {name}, over 64 Klanks"] + [64 * times["Klank", 64] / times[build, "keys", driven] for build in ("best", "AVX2")]
+    rows = [[f"Vibrato at {size:,} modes, over DynKlank"] + [times["DynKlank", size] / times[build, size, "vibrato"] for build in ("best", "AVX2")]
+            for size in (64, 1024)]
+    rows += [[f"`modalpoly~`, {name}, over 64 Klanks"] + [64 * times["Klank"] / times[build, "keys", driven] for build in ("best", "AVX2")]
              for name, driven in (("struck", False), ("struck and with noise in", True))]
     table(["Speed", "Best kernel", "AVX2"], rows)
 
