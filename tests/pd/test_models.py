@@ -1,0 +1,65 @@
+"""The instruments in help/models, by name and at once."""
+import json
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+
+from harness import LIBRARY, PD, ROOT, Patch, not_instrumented, on_linux
+from truth import noise
+
+MODELS = ROOT / "help" / "models"
+NAMES = ("marimba vibraphone glockenspiel tubular-bell church-bell wine-glass bowl piano-string guitar-body timpani plate hall").split()
+# Partials that give the pitch, over it. Those of bells, bars and drums are the ones that their makers tune.
+PARTIALS = {"marimba": (1, 4, 10), "vibraphone": (1, 4, 10), "tubular-bell": (2,), "church-bell": (0.5, 1, 2), "piano-string": (1, 2), "hall": ()}
+
+
+def peak_near(sound, freq_hz):
+    """Its distance in cents, and its level in dB under the highest."""
+    spectrum = np.abs(np.fft.rfft(sound * np.hanning(2 * len(sound))[len(sound):], 1 << 20))
+    cents = 1200 * np.log2(np.fft.rfftfreq(1 << 20, 1 / 48000)[1:] / freq_hz)
+    near = np.where(np.abs(cents) < 100, spectrum[1:], 0).argmax()
+    return cents[near], 20 * np.log10(spectrum[1:][near] / spectrum.max())
+
+
+class Instruments(unittest.TestCase):
+    def test_each_plays_at_once_in_tune_and_at_a_good_level(self):
+        self.assertEqual(sorted(NAMES), sorted(path.stem for path in MODELS.glob("*.json")))
+        for name in NAMES:
+            for key in (45, 69):
+                with self.subTest(name=name, key=key):
+                    patch = Patch()
+                    player = patch.obj(f"modalpoly~ 16 {name}")
+                    patch.send(player, f"{key} 127")
+                    patch.record(player)
+                    sound = patch.run(48000)[0]
+                    self.assertTrue(0.15 < np.abs(sound).max() < 0.25, np.abs(sound).max())
+                    for ratio in PARTIALS.get(name, (1,)):
+                        cents, level_db = peak_near(sound, ratio * 440 * 2 ** ((key - 69) / 12))
+                        self.assertTrue(abs(cents) < 5 and level_db > -45, (ratio, cents, level_db))
+
+    def test_the_hall_keeps_the_level_of_a_signal_at_any_rate(self):
+        for rate in (44100, 96000):
+            patch = Patch()
+            hall, signal = patch.obj("modal~ -out 2 hall"), noise(2 * rate)
+            patch.play(signal, hall)
+            patch.record(hall)
+            patch.record(hall, 1)
+            left, right = patch.run(2 * rate, rate)
+            self.assertLess(abs(20 * np.log10(left[rate:].std() / signal.std())), 3)
+            self.assertLess(abs(np.corrcoef(left - 0.7 * signal, right - 0.7 * signal)[0, 1]), 0.2)
+
+    @on_linux
+    @not_instrumented
+    def test_the_script_makes_them_again(self):
+        def numbers(path):
+            return np.array([[mode["freq_hz"], mode["decay_per_s"], np.hypot(*mode["out"][0]) * mode["in"][0]] for mode in json.loads(path.read_text())["modes"]])
+        with tempfile.TemporaryDirectory() as folder:
+            subprocess.run([sys.executable, "-B", MODELS / "make.py", LIBRARY, folder, *PD], check=True)
+            for name in NAMES:
+                made, kept = (numbers(Path(place, f"{name}.json")) for place in (folder, MODELS))
+                np.testing.assert_allclose(made[:, :2], kept[:, :2], 1e-3, err_msg=name)
+                np.testing.assert_allclose(made[:, 2], kept[:, 2], 0, 0.03 * np.abs(kept[:, 2]).max(), err_msg=name)
