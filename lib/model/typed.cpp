@@ -2,6 +2,8 @@
 
 #include "sampling.hpp"
 
+#include <numeric>
+
 namespace modal {
 namespace {
 
@@ -105,6 +107,29 @@ std::vector<TypedMode> list_modes(const Model& model, double rate_hz, Index outp
     for (const Index k : listed_modes(model))
         modes.push_back(TypedMode::from_residue(model.poles[k], typed_residue(model, k, rate_hz, output, input)));
     return modes;
+}
+
+std::vector<Index> strongest_in_bands(const std::vector<TypedMode>& modes, Index most) {
+    if (most < 1)
+        fail("the count must be at least 1");
+    std::vector<Index> chosen(std::min(count(modes), most), -1);
+    if (count(modes) <= most) {
+        std::iota(chosen.begin(), chosen.end(), 0);
+        return chosen;
+    }
+    Vector octaves(count(modes));
+    for (Index k = 0; k < count(modes); ++k)
+        octaves(k) = std::log2(std::max(1.0, modes[k].freq_hz));
+    octaves.array() -= octaves.minCoeff();
+    const double bands_per_octave = static_cast<double>(most) / (octaves.maxCoeff() + 1e-6);
+    const auto energy = [&](Index k) { return modes[k].gain * modes[k].gain / (modes[k].decay_per_s + 1e-3); };
+    for (Index k = 0; k < count(modes); ++k)
+        if (Index& best = chosen[static_cast<Index>(octaves(k) * bands_per_octave)];
+            best < 0 || energy(k) > energy(best))
+            best = k;
+    chosen.erase(std::remove(chosen.begin(), chosen.end(), -1), chosen.end());
+    std::sort(chosen.begin(), chosen.end());
+    return chosen;
 }
 
 Model with_mode(const Model& model, Index index, const TypedMode& mode, double rate_hz) {

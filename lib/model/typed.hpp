@@ -42,6 +42,10 @@ Complex typed_residue(const Model& model, Index mode, double rate_hz, Index outp
 /// The model's poles between one input and one output, as they sound at `rate_hz`. Blocks are left out.
 std::vector<TypedMode> list_modes(const Model& model, double rate_hz, Index output = 0, Index input = 0);
 
+/// The indices of at most `most` modes that stand for all in a picture: of more, the strongest in each of that many
+/// bands, equal in octaves. Those under 1 Hz are in the lowest band.
+std::vector<Index> strongest_in_bands(const std::vector<TypedMode>& modes, Index most);
+
 /// Changes the mode that list_modes() has at `index`, or appends one. Its other ports keep their proportions.
 Model with_mode(const Model& model, Index index, const TypedMode& mode, double rate_hz);
 

@@ -38,8 +38,9 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
     ("modalmesh", 0, ["bang", "cancel", "cancel", "quality draft", "count I", "read FILE", "read corner.stl", "bar U U U U", "revolve U 0 1 U 0 1", "outline 0 0 U N N U",
                       "material glass", "material F U F U", "unit mm", "unit auto", "size U", "thickness U", "thickness solid", "clamp U U U U U U",
                       "clamp off", "grain y", "radiation U", "draw drawn drawn", "nearest U U U"]),
+    ("modalview", 0, MODELS + ["bang", "read marimba", "read hall"]),
     ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
-] + [("modes VERB", 0, ["bang", "sync I", "RIGHT N", "RIGHT U U"])] * 3
+] + [("modes VERB", 0, ["bang", "sync I", "count I", "RIGHT N", "RIGHT U U"])] * 3
 
 
 class Storm:
@@ -83,7 +84,7 @@ class Storm:
         for _ in range(22):  # Any control outlet to any inlet, its own included
             source, sink = self.random.randrange(11), self.random.randrange(11)
             # A loop that doubles a model reaches the limit on modes at once, and then spends minutes copying.
-            if re.match("modes (merge|beat)", texts[sink]) and re.match("modes|modal2loop", texts[source]):
+            if re.match("modes (merge|beat)", texts[sink]) and re.match("modes|modal2loop|modalview", texts[source]):
                 continue
             inlet = self.random.randrange(2) if "VERB" in self.boxes[sink][0] else 0
             wires.add((3 * source + 4, self.boxes[source][1] or self.random.choice([0, 0, 0, 1]), 3 * sink + 4, inlet))
