@@ -18,9 +18,25 @@ TAP = """#N canvas 0 0 400 300 12;
 #X connect 0 0 2 0;
 #X connect 1 0 3 0;
 """
+# More boxes for a slider, which take it to its ends and back.
+SWEEP = """#N canvas 0 0 100 100 sweep 0;
+#X obj 0 0 r modal-help-play;
+#X obj 0 0 list append \\$2 \\$3 \\$4;
+#X msg 0 0 \\$1 500 \\, \\$2 1500 \\, \\$3 2500;
+#X obj 0 0 pipe 0 0;
+#X obj 0 0 outlet;
+#X connect 0 0 1 0;
+#X connect 1 0 2 0;
+#X connect 2 0 3 0;
+#X connect 3 0 4 0;
+#X restore 0 0 pd sweep;
+#X connect BOXES 0 0 0;
+""".replace("BOXES", str(len(re.findall("^#X (?:obj|msg|text|floatatom)", (HELP / "modal-slider.pd").read_text(), re.M))))
+SILENT = ("modal-meta", "modal-out~", "modal-slider", "modalview", "bank-voice")
+PLAYING = sorted(path.relative_to(HELP) for path in HELP.rglob("*.pd") if path.stem not in SILENT)
 
 
-def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False):
+def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False, sliders=False):
     """Opens a copy that plays into a recorder in place of [dac~] and does its slow work at once. Returns both channels."""
     patch = Patch()
     copy = shutil.copytree(folder, patch.folder / "copy", ignore=shutil.ignore_patterns("*.so", "*.dll", "*.dylib", "*.pd_*", "docs"))
@@ -30,6 +46,8 @@ def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False):
         other.write_text(re.sub(r"(#X obj \d+ \d+ (?:modalfit|modalmesh|modal2loop|ss2modal|pfe))([;,])", r"\1 -sync\2", text))
     if every_message:
         path.write_text(with_each_message_clicked(path.read_text()))
+    if sliders:
+        (copy / "modal-slider.pd").write_text((copy / "modal-slider.pd").read_text() + SWEEP)
     (copy / "tap~.pd").write_text(TAP)
     for side in ("left", "right"):
         patch.record(patch.obj(f"catch~ {side}"))
@@ -58,10 +76,12 @@ def with_each_message_clicked(text):
 
 
 def receivers(canvas, first):
-    """Lines that give a receiver to each message box that only a hand can reach, and the number after the last one's."""
+    """Lines that give a receiver to each message box that only a hand can reach, and the number after the last one's.
+
+    Left out are those that need the user's own arrays or files, or open the tutorial's next step."""
     boxes = [line for line in canvas if not line.startswith("#X connect")]
     fed = {int(line.split()[4]) for line in canvas if line.startswith("#X connect")}
-    menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and k not in fed and "response freqs" not in line]
+    menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and k not in fed and not re.search("response freqs|read .*my-glass| \\d-\\w", line)]
     return [f"#X obj 0 0 r click{first + n};\n#X connect {len(boxes) + n} 0 {box} 0;" for n, box in enumerate(menu)], first + len(menu)
 
 
@@ -78,25 +98,45 @@ class Help(unittest.TestCase):
             for message in set(patch.console.split("there are:")[1].splitlines()[0].split()) - {"embedded"}:
                 self.assertRegex(text, rf"[ |]{message}[ |;,]", name)
 
-    def test_one_click_makes_a_safe_sound(self):
-        for path in sorted(set(HELP.rglob("*.pd")) - {HELP / "modal-slider.pd"}):  # Which needs its arguments
-            with self.subTest(path.name):
-                sound, console = click(path.relative_to(HELP))
-                self.assertEqual(errors_in(console), [])
-                if path.stem not in ("modal-meta", "modal-out~", "bank-voice"):
-                    print(f"{path.stem}: peak {np.abs(sound).max():.2f}")
-                    self.assertTrue(0.02 < np.abs(sound).max() < 0.9)
+    def test_the_overview_leads_to_every_example_and_step(self):
+        linked = set(re.findall(r"#X msg \d+ \d+ ([\w-]+);", (HELP / "modal-overview.pd").read_text()))
+        self.assertEqual(linked - {"dir", "modalview-help"}, {path.stem for path in PLAYING if len(path.parts) > 1})
 
-    def test_every_message_in_a_help_patch_works_in_any_order(self):
-        for name in OBJECTS:
-            with self.subTest(name):
-                sound, console = click(f"{name}-help.pd", seconds=12, every_message=True)
+    def test_one_click_makes_a_safe_sound_and_so_do_the_ends_of_each_slider(self):
+        for path in PLAYING:
+            with self.subTest(path.name):
+                self.assertNotIn(" dac~;", (HELP / path).read_text(), "it should play through modal-out~")
+                sound, console = click(path, sliders=True)
                 self.assertEqual(errors_in(console), [])
-                self.assertLess(np.abs(sound).max(), 1)
+                print(f"{path.stem}: peak {np.abs(sound[:, :24000]).max():.2f}, {np.abs(sound).max():.2f}")
+                self.assertTrue(0.02 < np.abs(sound).max() < 0.9)
+
+    def test_every_message_works_in_any_order(self):
+        for path in PLAYING:
+            if path.stem.endswith("-help") or path.parts[0] == "tutorial":
+                with self.subTest(path.name):
+                    sound, console = click(path, seconds=12, every_message=True)
+                    self.assertEqual(errors_in(console), [])
+                    self.assertLess(np.abs(sound).max(), 1)
+
+    def test_the_mute_silences_and_the_volume_is_in_db(self):
+        for box, value, gain in ((2, -20, 0.1), (2, -40, 0), (3, 1, 0)):
+            patch = Patch()
+            text = (HELP / "modal-out~.pd").read_text().replace(" dac~;", " tap~;")
+            (patch.folder / "out~.pd").write_text(text + f"#X obj 0 0 r hand;\n#X connect {len(re.findall('#X (?:obj|msg|text|floatatom)', text))} 0 {box} 0;\n")
+            (patch.folder / "tap~.pd").write_text(TAP)
+            patch.connect(*patch.chain("sig~ 1", "out~"), inlet=1)
+            patch.send(None, f"; hand {value}", at=50)
+            patch.record(patch.obj("catch~ left"))
+            patch.record(patch.obj("catch~ right"))
+            sound = np.mean(patch.run(4800), 0)
+            self.assertAlmostEqual(sound[2000], 10 ** (-3 / 20), 4)
+            self.assertAlmostEqual(sound[-1], gain, 4)
+            self.assertLess(np.abs(np.diff(sound)).max(), 1e-3)
 
     def test_the_demo_writes_its_file(self):
         patch = Patch()
         writer = shutil.copy(ROOT / "externals" / "packaging" / "write_demo.pd", patch.folder / "write_demo.pd")
         console = run_pd(["-open", HELP / "examples" / "demo.pd", "-open", writer])
         self.assertEqual(errors_in(console), [])
-        self.assertGreater((patch.folder / "demo.wav").stat().st_size, 14 * 48000 * 6)
+        self.assertGreater((patch.folder / "demo.wav").stat().st_size, 26 * 48000 * 6)
