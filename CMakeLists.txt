@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
 set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "The oldest macOS to run on")
-project(modal VERSION 1.0.0 DESCRIPTION "Modal synthesis for Pure Data" LANGUAGES CXX)
+project(modal VERSION 1.1.0 DESCRIPTION "Modal synthesis for Pure Data" LANGUAGES CXX)
 
 option(MODAL_EXTERNALS "Build the Pd objects" ON)
 option(MODAL_PD64 "Also build them for Pd64; needs the m_pd.h of Pd 0.51 or later" ON)
