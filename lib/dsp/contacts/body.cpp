@@ -75,7 +75,8 @@ void TouchedBody::start_sample(Index n) noexcept {
     for (Index k = 0; k < strike_count_; ++k)
         if (strikes_[k].delay_samples == n)
             touches_.exciter.strike(strikes_[k].amplitude, strikes_[k].mallet_s);
-    touches_.exciter.control(std::clamp(in_(n, 1), -1.0, 1.0), std::clamp(in_(n, 2), 0.0, 1.0));
+    touches_.exciter.control(n < lifted_samples_ ? 0 : std::clamp(in_(n, 1), -1.0, 1.0),
+                             std::clamp(in_(n, 2), 0.0, 1.0));
 }
 
 void TouchedBody::run_chunk(Index samples, bool touched) noexcept {
@@ -161,6 +162,7 @@ void TouchedBody::finish_chunk(Index samples, bool active) noexcept {
     gain_.advance(samples);
     input_gain_.advance(samples);
     tuned_samples_ += samples;
+    lifted_samples_ = std::max<Index>(0, lifted_samples_ - samples);
     std::for_each_n(strikes_.begin(), strike_count_, [&](Strike& strike) { strike.delay_samples -= samples; });
     strike_count_ = std::remove_if(strikes_.begin(), strikes_.begin() + strike_count_,
                                    [](const Strike& strike) { return strike.delay_samples < 0; }) -

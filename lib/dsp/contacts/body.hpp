@@ -46,6 +46,9 @@ private:
     Voicing voicing() const noexcept;
     void follow_controls(Index samples, Transposition semitones) noexcept;
     void retune() noexcept;
+    /// The energy of a bowed string would be a blast from a glass. So a mode that a new model would make much louder
+    /// loses some.
+    void hold_heard_levels() noexcept;
     void retune_mode(Index mode, Complex s) noexcept;
     void scale_touches(const Footing& footing) noexcept;
     void find_echoes() noexcept;
@@ -70,7 +73,9 @@ private:
 
     double ratio_ = 1;
     bool stale_ = true;
-    Ticks tuned_samples_ = 0; ///< Since the last retune()
+    Index lifted_samples_ = 0;   ///< For so long the motion counts as 0
+    bool has_new_model_ = false; ///< Since the last retune()
+    Ticks tuned_samples_ = 0;    ///< Since the last retune()
     double output_scale_ = 1;
     double most_energy_ = 0;
     Index unchecked_samples_ = 0;

@@ -29,6 +29,7 @@ void TouchedBody::rebuild(PreparedPtr model, const ContactSettings& settings) {
             for (Index o = 0; o < out_.cols(); ++o)
                 frame->sound.out.set(k, o, frame_->sound.out.now(k, o));
         }
+        has_new_model_ = has_new_model_ || model != model_;
         frame_ = frame;
         masses_ = std::move(masses);
         stretch_ = std::move(stretch);
@@ -92,6 +93,30 @@ void TouchedBody::retune_mode(Index mode, Complex s) noexcept {
     }
 }
 
+void TouchedBody::hold_heard_levels() noexcept {
+    constexpr double most_rise = 1.25;
+    Lanes& sound = frame_->sound;
+    const auto start = [&](Index k, Index o) {
+        return Complex(sound.out.starts(o)[k], sound.out.starts(o)[k + sound.stride()]);
+    };
+    for (Index k = 0; k < sound.modes; ++k) {
+        double before = 0;
+        double after = 0;
+        for (Index o = 0; o < out_.cols(); ++o) {
+            before = std::max(before, std::norm(start(k, o)));
+            after = std::max(after, std::norm(sound.out.target(k, o)));
+        }
+        if (before > 16 * after && after > 0) // The old gain would make a click of the new forces
+            lifted_samples_ = sound.out.fade_samples_left();
+        if (after <= most_rise * most_rise * before)
+            continue;
+        const double part = most_rise * std::sqrt(before / after);
+        sound.state.set(k, part * sound.state.get(k));
+        for (Index o = 0; o < out_.cols() && part > 0; ++o)
+            sound.out.set_start(k, o, start(k, o) / part);
+    }
+}
+
 void TouchedBody::retune() noexcept {
     Frame& frame = *frame_;
     const Model& sampled = model_->sampled;
@@ -139,6 +164,8 @@ void TouchedBody::retune() noexcept {
                                                     (output_scale_ / (lightness * std::norm(push)))
                                               : 0);
     }
+    if (std::exchange(has_new_model_, false) && is_sustained(settings_.kind))
+        hold_heard_levels();
     for (LaneGains* gains : {&frame.sound.in, &frame.sound.out, &frame.steps.out})
         gains->commit();
     frame.sound_stepper.reserve(frame.sound); // They have room, and only forget their poles
