@@ -1,4 +1,5 @@
 """The instruments in help/models, by name and at once."""
+import itertools
 import json
 import subprocess
 import sys
@@ -40,6 +41,29 @@ class Instruments(unittest.TestCase):
                     for ratio in PARTIALS.get(name, (1,)):
                         cents, level_db = peak_near(sound, ratio * 440 * 2 ** ((key - 69) / 12))
                         self.assertTrue(abs(cents) < 5 and level_db > -45, (ratio, cents, level_db))
+
+    def test_another_instrument_under_a_bow_or_a_breath_is_no_blast(self):
+        for kind in ("bow", "reed"):
+            for first, second in itertools.permutations(("piano-string", "bowl", "plate", "marimba"), 2):
+                patch = Patch()
+                player = patch.obj(f"modalcontact~ {kind} {first}")
+                patch.send(player, "limit 0")
+                patch.send(player, "0.7", inlet=1)
+                patch.send(player, "read", second, at=1000)
+                patch.record(player)
+                sound = np.abs(patch.run(144000)[0])
+                steady = max(sound[:48000].max(), sound[-24000:].max())
+                self.assertLess(sound.max(), 1.6 * steady, (kind, first, second))
+
+    def test_a_file_beside_the_patch_comes_first(self):
+        for box in ("modes", "modalview"):
+            patch = Patch()
+            (patch.folder / "bowl.json").write_bytes((MODELS / "plate.json").read_bytes())
+            holder = patch.obj(box)
+            patch.watch(holder, 1)
+            patch.send(holder, "read bowl, write mine.json")
+            patch.run()
+            self.assertEqual((patch.said("size"), len(patch.model("mine.json")["modes"])), ([[200, 1, 1]], 200))
 
     def test_the_hall_keeps_the_level_of_a_signal_at_any_rate(self):
         for rate in (44100, 96000):

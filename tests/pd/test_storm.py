@@ -39,7 +39,7 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
                       "material glass", "material F U F U", "unit mm", "unit auto", "size U", "thickness U", "thickness solid", "clamp U U U U U U",
                       "clamp off", "grain y", "radiation U", "draw drawn drawn", "nearest U U U"]),
     ("modalview", 0, MODELS + ["bang", "read marimba", "read hall"]),
-    ("modes define -k", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
+    ("modes define -k -outer", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
 ] + [("modes VERB", 0, ["bang", "sync I", "count I", "RIGHT N", "RIGHT U U"])] * 3
 
 
