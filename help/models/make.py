@@ -63,6 +63,11 @@ def solid(message, is_struck):
     return [(freq, gain / loudest) for freq, gain in modes if gain > 2e-3 * loudest]
 
 
+def free_bar(shape, place):
+    slow, fast = (math.sinh, math.sin) if shape["n"] else (math.cosh, math.cos)
+    return sum(wave(shape["m"] * (place - 0.5)) / wave(shape["m"] / 2) for wave in (slow, fast)) / 2
+
+
 def bar(geometry, pitch_hz, t60_s, t60_slope, tilt_db):
     """A plain bar's shapes, at the frequencies of this one. The modes that move the middle line of its top are those that bend."""
     modes = solid(f"quality draft, count 16, radiation 0, {geometry}", lambda x, y, z: z > 0.99 and abs(y - 0.5) < 0.05)
@@ -70,6 +75,7 @@ def bar(geometry, pitch_hz, t60_s, t60_slope, tilt_db):
     model = through("modalshape", message=f"count {len(freqs)}, bar")
     for mode, freq in zip(model["modes"], freqs):
         mode.update(freq_hz=pitch_hz * freq / freqs[0], decay_per_s=LN_1000 / t60_s * (freq / freqs[0]) ** t60_slope)
+        mode["in"] = [free_bar(mode["shape"], 0.42)]  # Just off the middle, where a player aims
     return finished(model, pitch_hz, f"tilt {tilt_db}")
 
 
@@ -80,21 +86,22 @@ def round_body(modes, heard_hz, pitch_hz, t60_s, t60_slope, tilt_db, beat_hz):
 
 
 def marimba():
-    return bar("material rosewood, bar 0.35 0.05 0.022 0.022 0.022 0.01589 0.00793 0.00845 0.00793 0.01589 0.022 0.022 0.022", MIDDLE_C_HZ, 1.6, 1.1, -6)
+    return bar("material rosewood, bar 0.35 0.05 0.022 0.022 0.022 0.01589 0.00793 0.00845 0.00793 0.01589 0.022 0.022 0.022", MIDDLE_C_HZ, 1.6, 1.1, -3)
 
 
 def vibraphone():
-    return bar("material aluminium, bar 0.3 0.045 0.013 0.013 0.013 0.00859 0.00502 0.0054 0.00502 0.00859 0.013 0.013 0.013", MIDDLE_C_HZ, 9, 1.1, -6)
+    return bar("material aluminium, bar 0.3 0.045 0.013 0.013 0.013 0.00859 0.00502 0.0054 0.00502 0.00859 0.013 0.013 0.013", MIDDLE_C_HZ, 9, 1.1, -3)
 
 
 def glockenspiel():
-    return bar("material steel, bar 0.2 0.03 0.008", 4 * MIDDLE_C_HZ, 5, 1, -5)
+    return bar("material steel, bar 0.2 0.03 0.008", 4 * MIDDLE_C_HZ, 5, 1, -2)
 
 
 def tubular_bell():
-    """The ear hears its fourth, fifth and sixth modes as harmonics 2, 3 and 4."""
+    """The ear hears its fourth, fifth and sixth modes as harmonics 2, 3 and 4. The lower ones hardly reach the air."""
     modes = solid("material brass, count 32, radiation 0.7, revolve 0.0175 0 0.019 0 0.019 1.4 0.0175 1.4", lambda x, y, z: 0.9 < z < 0.999)
-    return round_body(modes, modes[3][0] / 2, MIDDLE_C_HZ, 14, 0.8, 0, 0.7)
+    bending = [(freq, gain * min(1, freq / modes[3][0]) ** 2) for freq, gain in modes[:7]]
+    return round_body(bending, modes[3][0] / 2, MIDDLE_C_HZ, 14, 0.8, 0, 0.7)
 
 
 def church_bell():
