@@ -31,7 +31,7 @@ def drawn(patch, *message, **options):
     patch.send(None, "; pd-plot write drawn.txt", at=200)
     patch.run(stop_ms=300, **options)
     data = (patch.folder / "drawn.txt").read_text()
-    return np.array([row.split() for row in re.findall(r"^\d+-mode ([^;]*);", data, re.M)], float).reshape(-1, 5)[:, [0, 2, 3]]
+    return np.array([row.split() for row in re.findall(r"^\S+-mode ([^;]*);", data, re.M)], float).reshape(-1, 5)[:, [0, 2, 3]]
 
 
 class Drawing(unittest.TestCase):
