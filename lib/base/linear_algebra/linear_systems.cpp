@@ -27,7 +27,7 @@ std::optional<Matrix> solve_positive(const Matrix& a, const Matrix& right) {
     const Eigen::LLT<Matrix> cholesky(a);
     if (cholesky.info() != Eigen::Success)
         return std::nullopt;
-    return cholesky.solve(right);
+    return right.size() == 0 ? right : Matrix(cholesky.solve(right)); // Eigen would take a reference to nothing
 }
 
 Matrix least_squares(const Matrix& a, const Matrix& right) {
