@@ -91,12 +91,12 @@ private:
         double least = infinity;
         for (Index attempt = 0; attempt < 2 * tries; ++attempt) {
             // From all that is farthest from some vertex, the levels of a grid are flat.
-            std::vector<int> start{part[(attempt + 1) * count(part) / (2 * tries)]};
-            if (attempt % 2 == 1) {
-                start.clear();
+            std::vector<int> start;
+            if (attempt % 2 == 0)
+                start.push_back(part[(attempt + 1) * count(part) / (2 * tries)]);
+            else
                 std::copy_if(part.begin(), part.end(), std::back_inserter(start),
                              [&](int vertex) { return level_[vertex] == depth_; });
-            }
             mark(part, unseen);
             const std::vector<int> found = search(start);
             if (found.size() < part.size())
