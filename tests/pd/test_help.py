@@ -30,10 +30,15 @@ SWEEP = """#N canvas 0 0 100 100 sweep 0;
 #X connect 2 0 3 0;
 #X connect 3 0 4 0;
 #X restore 0 0 pd sweep;
-#X connect BOXES 0 0 0;
-""".replace("BOXES", str(len(re.findall("^#X (?:obj|msg|text|floatatom)", (HELP / "modal-slider.pd").read_text(), re.M))))
+"""
 SILENT = ("modal-meta", "modal-out~", "modal-slider", "modalview", "bank-voice")
 PLAYING = sorted(path.relative_to(HELP) for path in HELP.rglob("*.pd") if path.stem not in SILENT)
+
+
+def with_box(text, box, sink):
+    """A patch without subpatches, with one more box, which feeds the box of that number."""
+    boxes = len(re.findall("^#X (?:obj|msg|text|floatatom) ", text, re.M))
+    return f"{text}{box}#X connect {boxes} 0 {sink} 0;\n"
 
 
 def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False, sliders=False):
@@ -47,7 +52,7 @@ def click(name, folder=HELP, library=LIBRARY, seconds=5, every_message=False, sl
     if every_message:
         path.write_text(with_each_message_clicked(path.read_text()))
     if sliders:
-        (copy / "modal-slider.pd").write_text((copy / "modal-slider.pd").read_text() + SWEEP)
+        (copy / "modal-slider.pd").write_text(with_box((copy / "modal-slider.pd").read_text(), SWEEP, 0))
     (copy / "tap~.pd").write_text(TAP)
     for side in ("left", "right"):
         patch.record(patch.obj(f"catch~ {side}"))
@@ -109,7 +114,14 @@ class Help(unittest.TestCase):
                 sound, console = click(path, sliders=True)
                 self.assertEqual(errors_in(console), [])
                 print(f"{path.stem}: peak {np.abs(sound[:, :24000]).max():.2f}, {np.abs(sound).max():.2f}")
-                self.assertTrue(0.02 < np.abs(sound).max() < 0.9)
+                self.assertGreater(np.abs(sound[:, :24000]).max(), 0.02, "before any slider has moved")
+                self.assertLess(np.abs(sound).max(), 0.9)
+
+    def test_the_silent_patches_open_without_an_error(self):
+        for path in HELP.rglob("*.pd"):
+            if path.stem in SILENT and path.stem != "modal-slider":  # Which needs its arguments
+                with self.subTest(path.name):
+                    self.assertEqual(errors_in(click(path.relative_to(HELP))[1]), [])
 
     def test_every_message_works_in_any_order(self):
         for path in PLAYING:
@@ -123,7 +135,7 @@ class Help(unittest.TestCase):
         for box, value, gain in ((2, -20, 0.1), (2, -40, 0), (3, 1, 0)):
             patch = Patch()
             text = (HELP / "modal-out~.pd").read_text().replace(" dac~;", " tap~;")
-            (patch.folder / "out~.pd").write_text(text + f"#X obj 0 0 r hand;\n#X connect {len(re.findall('#X (?:obj|msg|text|floatatom)', text))} 0 {box} 0;\n")
+            (patch.folder / "out~.pd").write_text(with_box(text, "#X obj 0 0 r hand;\n", box))
             (patch.folder / "tap~.pd").write_text(TAP)
             patch.connect(*patch.chain("sig~ 1", "out~"), inlet=1)
             patch.send(None, f"; hand {value}", at=50)
