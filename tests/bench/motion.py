@@ -15,6 +15,7 @@ from speed import modes_of, native_file
 SIZES = (16, 64, 160, 256, 1024, 4096)
 HUGE = (16384, 65536, 262144)
 SLIDERS = {"decay": (0.5, 2), "damp": (500, 5000), "tilt": (-3, 3), "position": (0.1, 0.9), "pickup": (0.1, 0.9)}
+PLACES = ("position", "pickup")  # They need shapes, and so are measured on a string
 CASES = {"decay": "`decay`", "damp": "`damp`", "tilt": "`tilt`", "position": "`position`", "pickup": "`pickup`", "vibrato": "Vibrato",
          "block 32": "Blocks of 32", "block 16": "Blocks of 16", "ports": "8 inputs and 8 outputs"}
 BUILDS = {"best": {}, "AVX2": {"env": {"MODAL_KERNEL": "avx2"}}}
@@ -45,7 +46,7 @@ def banks(size, case, copies, patch, source):
             patch.send(player, case, "$1", on=hand)
         if vibrato:
             patch.connect(vibrato, player, inlet=1)
-    if case in ("string", "position", "pickup"):
+    if case == "string" or case in PLACES:
         patch.send(shape, f"count {size}")
     if case.startswith("block"):
         patch.obj(case.replace(" ", "~ "))
@@ -89,7 +90,7 @@ def controls():
     times = in_turns(runs)
     header = [f"{size:,} modes" for size in SIZES]
     table(["Cost over that at rest", *header],
-          [[name] + [f"{times['best', size, case] / times['best', size, 'string' if case[0] == 'p' and case in SLIDERS else 'rest']:.1f}" for size in SIZES]
+          [[name] + [f"{times['best', size, case] / times['best', size, 'string' if case in PLACES else 'rest']:.1f}" for size in SIZES]
            for case, name in CASES.items()])
     table(["AVX2's speed, % of the best kernel's", *header],
           [[name] + [f"{100 * times['best', size, case] / times['AVX2', size, case]:.0f}" for size in SIZES] for case, name in {"rest": "At rest", **CASES}.items()])

@@ -50,6 +50,7 @@ TIMES = 2  # And its number for that operator
 
 class Klank:
     """In scsynth, without real time. The synth definition and the score are written here, so sclang is not needed."""
+    mode_seconds = 20000  # How much of it is timed
 
     def __init__(self, modes):
         self.modes = modes
@@ -95,7 +96,7 @@ class Klank:
             return time.perf_counter() - start, read_wav(folder / "out.wav")
 
     def seconds(self):
-        length = 2 + 20000 / len(self.modes)
+        length = 2 + self.mode_seconds / len(self.modes)
         empty = Klank(self.modes[:0])
         return (self.render("WhiteNoise", length)[0] - empty.render("WhiteNoise", length)[0]) / length
 
@@ -105,6 +106,7 @@ class Klank:
 
 class DynKlank(Klank):
     """With a vibrato, once a block. The language turns a DynKlank into a sum of Ringz, and so does this."""
+    mode_seconds = 4000
 
     def units(self):
         units = [("SinOsc", CONTROL, [6, 0]), ("MulAdd", CONTROL, [[1], 0.03, 1])]
@@ -113,10 +115,6 @@ class DynKlank(Klank):
             units += [("BinaryOpUGen", CONTROL, [[2], freq], TIMES), ("Ringz", AUDIO, [[0], [last + 1], t60 / 1000]),
                       ("MulAdd", AUDIO, [[last + 2], gain, [last] if k else 0])]
         return units
-
-    def seconds(self):
-        length = 2 + 4000 / len(self.modes)
-        return (self.render("WhiteNoise", length)[0] - Klank(self.modes[:0]).render("WhiteNoise", length)[0]) / length
 
 
 # Takes a number of samples. With a second argument it plays noise; without, it writes the impulse response.
