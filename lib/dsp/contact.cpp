@@ -1,6 +1,6 @@
 #include "contact.hpp"
 
-#include "modes/resonator.hpp"
+#include "modes/steering.hpp"
 
 namespace modal {
 

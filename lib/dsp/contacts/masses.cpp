@@ -9,6 +9,16 @@ constexpr double steady_peak = 0.4;
 constexpr double least_growth_per_s = 16;
 constexpr double least_impedance_peak = 20;
 
+double best_normal(const Footing& footing, bool whole, double place, double root_mobility, double root_decay_per_s) {
+    // Schelleng's maximum. A string wants a third of it, or less far from the bridge, and anything else a hundredth,
+    // over its root's threshold.
+    const double most_normal = 2 / (footing.compliance * footing.root_hz * (whole ? 1 - place : 1));
+    const double normal_for_growth = 64 / 3.0 / root_mobility; // For each neper a second
+    return whole ? 0.325 * std::pow(0.1 / place, 0.65) * most_normal
+                 : std::max(0.01 * most_normal, least_growth_per_s * normal_for_growth) +
+                       2 * root_decay_per_s * normal_for_growth;
+}
+
 } // namespace
 
 bool has_masses(const Model& model) noexcept {
@@ -49,6 +59,16 @@ double Masses::shape_at(const PreparedModel& model, Index mode, std::optional<Po
     const Complex value =
         position ? model.shapes.gain(*shape, Side::input, *position) : model.sampled.input_gains(mode, 0);
     return std::copysign(std::sqrt(std::norm(value)), value.real());
+}
+
+void Masses::find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Vector> shapes) const noexcept {
+    const bool bowed = kind == ContactKind::bow;
+    const bool blown = is_sustained(kind) && !bowed;
+    std::optional<Position> position = voicing.ports->inputs[0];
+    if (!position && bowed && body_ == Body::string) // Where a violinist would put it
+        position = {0.107, 0};
+    for (Index k = 0; k < shapes.size(); ++k) // A mouthpiece is where all modes of a tube have their pressure
+        shapes(k) = blown && body_ == Body::string ? 1 : shape_at(*voicing.model, k, position);
 }
 
 Index Masses::choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
@@ -104,12 +124,7 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     const std::vector<Pole>& poles = model.sampled.poles;
     const double rate_hz = model.sampled.rate_hz;
     const bool bowed = settings.kind == ContactKind::bow;
-    const bool blown = is_sustained(settings.kind) && !bowed;
-    std::optional<Position> position = voicing.ports->inputs[0];
-    if (!position && bowed && body_ == Body::string) // Where a violinist would put it
-        position = {0.107, 0};
-    for (Index k = 0; k < shapes.size(); ++k) // A mouthpiece is where all modes of a tube have their pressure
-        shapes(k) = blown && body_ == Body::string ? 1 : shape_at(model, k, position);
+    find_shapes(voicing, settings.kind, shapes);
     Footing footing;
     footing.body_kg = body_kg_;
     footing.impulse = model.strike_height / rate_hz;
@@ -142,13 +157,7 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     }
     footing.root_hz = root_angle / two_pi;
     footing.speed = peak > 0 ? steady_peak / peak * (settings.kind == ContactKind::lips ? 0.28 : 1) : 0;
-    // Schelleng's maximum. A string wants a third of it, or less far from the bridge, and anything else a hundredth,
-    // over its root's threshold.
-    const double most_normal = 2 / (footing.compliance * footing.root_hz * (whole ? 1 - place : 1));
-    const double normal_for_growth = 64 / 3.0 / root_mobility; // For each neper a second
-    footing.normal = whole ? 0.325 * std::pow(0.1 / place, 0.65) * most_normal
-                           : std::max(0.01 * most_normal, least_growth_per_s * normal_for_growth) +
-                                 2 * root_decay * normal_for_growth;
+    footing.normal = best_normal(footing, whole, place, root_mobility, root_decay);
     const double first_hz = whole ? model.fundamental_hz * voicing.tuning.ratio : footing.root_hz;
     const double own =
         body_ == Body::bore ? bore_residue_ * voicing.tuning.ratio : (whole ? 8 : 2) * first_hz / root_mobility;

@@ -36,6 +36,7 @@ public:
 private:
     enum class Body { any, string, bore };
 
+    void find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Vector> shapes) const noexcept;
     Index choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
                       const Eigen::Ref<Vector>& shapes) const noexcept;
     void favour(const Voicing& voicing, ContactKind kind, Index root, bool whole,

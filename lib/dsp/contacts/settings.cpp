@@ -1,6 +1,6 @@
 #include "settings.hpp"
 
-#include "../modes/resonator.hpp"
+#include "../modes/steering.hpp"
 
 namespace modal {
 

@@ -1,5 +1,5 @@
 // A touched body's settings, and the gains that follow from them.
-#include "../modes/resonator.hpp"
+#include "../modes/steering.hpp"
 #include "frame.hpp"
 
 namespace modal {
@@ -95,25 +95,23 @@ void TouchedBody::retune_mode(Index mode, Complex s) noexcept {
 
 void TouchedBody::hold_heard_levels() noexcept {
     constexpr double most_rise = 1.25;
+    constexpr double most_fall = 4; // Past it, the old gain would make a click of the new forces
     Lanes& sound = frame_->sound;
-    const auto start = [&](Index k, Index o) {
-        return Complex(sound.out.starts(o)[k], sound.out.starts(o)[k + sound.stride()]);
-    };
     for (Index k = 0; k < sound.modes; ++k) {
         double before = 0;
         double after = 0;
         for (Index o = 0; o < out_.cols(); ++o) {
-            before = std::max(before, std::norm(start(k, o)));
+            before = std::max(before, std::norm(sound.out.start(k, o)));
             after = std::max(after, std::norm(sound.out.target(k, o)));
         }
-        if (before > 16 * after && after > 0) // The old gain would make a click of the new forces
+        if (before > most_fall * most_fall * after && after > 0)
             lifted_samples_ = sound.out.fade_samples_left();
         if (after <= most_rise * most_rise * before)
             continue;
         const double part = most_rise * std::sqrt(before / after);
         sound.state.set(k, part * sound.state.get(k));
         for (Index o = 0; o < out_.cols() && part > 0; ++o)
-            sound.out.set_start(k, o, start(k, o) / part);
+            sound.out.set_start(k, o, sound.out.start(k, o) / part);
     }
 }
 

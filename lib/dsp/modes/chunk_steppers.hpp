@@ -7,9 +7,6 @@
 
 namespace modal {
 
-/// Writes two rows of a basis: a chunk of the pole's powers. Returns the next power.
-Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept;
-
 /// What the table and the grid share: the chunk in single precision, and the part of the output that comes from the
 /// same chunk's input, which is a short convolution.
 class ChunkSignals {

@@ -20,41 +20,46 @@ Chunk sines(const Kernel& kernel, const Eigen::Ref<const Matrix>& half_waves, Po
     return product;
 }
 
+/// What Voicing::tilt() gives, for up to a chunk of modes that are so many octaves over the fundamental.
+Chunk tilt_gains(const Kernel& kernel, const Eigen::Ref<const Vector>& octaves, double db_per_octave) noexcept {
+    constexpr double nepers_per_db = ln_1000 / 60;
+    Chunk gains = Chunk::Zero();
+    gains.head(octaves.size()) = (octaves * (db_per_octave * nepers_per_db)).cwiseMin(200 * nepers_per_db);
+    kernel.exponentiate(gains.data());
+    return gains;
+}
+
 } // namespace
 
-void GainFollower::fill(Lanes& lanes, const PreparedModel& model, Side side, Index begin, Index end) const noexcept {
+// The first two cases are Ports::gain() for a chunk of modes at once.
+void GainFollower::fill_port(LaneGains& gains, const PreparedModel& model, Side side, Index port, Index first,
+                             Index size, const Chunk& tilts) const noexcept {
     const Model& sampled = model.sampled;
     const ComplexMatrix& own = side == Side::input ? sampled.input_gains : sampled.output_gains;
+    const std::optional<Position>& position = ports_->on(side)[port];
+    const Index partner = Ports::partner(port, own.cols());
+    if (position && model.half_waves.size() > 0) {
+        const Chunk values = sines(*kernel_, model.half_waves.middleRows(first, size), *position).cwiseProduct(tilts);
+        for (Index k = 0; k < size; ++k)
+            gains.set(first + k, port, side == Side::input ? values(k) : values(k) * sampled.shapes[first + k].weight);
+    } else if ((!position || sampled.shapes.empty()) && partner >= 0) {
+        for (Index k = 0; k < size; ++k)
+            gains.set(first + k, port, own(first + k, partner) * tilts(k));
+    } else {
+        for (Index k = first; k < first + size; ++k)
+            gains.set(k, port, ports_->gain(side, port, model.shapes, sampled.shape(k), own.row(k)) * tilts(k - first));
+    }
+}
+
+void GainFollower::fill(Lanes& lanes, const PreparedModel& model, Side side, Index begin, Index end) const noexcept {
     const double tilt = side == Side::input ? 0 : model.tilt_db_per_octave(*ports_);
     LaneGains& gains = lanes.gains(side);
     const Index heard = std::clamp(lanes.audible, begin, end);
     for (Index first = begin; first < heard; first += chunk_samples) {
         const Index size = std::min(chunk_samples, heard - first);
-        Chunk tilts = Chunk::Constant(tilt == 0 ? 1 : 0);
-        if (tilt != 0) {
-            constexpr double nepers_per_db = ln_1000 / 60;
-            tilts.head(size) =
-                (model.octaves.segment(first, size) * (tilt * nepers_per_db)).cwiseMin(200 * nepers_per_db);
-            kernel_->exponentiate(tilts.data());
-        }
-        for (Index port = 0; port < gains.ports(); ++port) {
-            const std::optional<Position>& position = ports_->on(side)[port];
-            const Index partner = Ports::partner(port, own.cols());
-            if (position && model.half_waves.size() > 0) {
-                const Chunk values =
-                    sines(*kernel_, model.half_waves.middleRows(first, size), *position).cwiseProduct(tilts);
-                for (Index k = 0; k < size; ++k)
-                    gains.set(first + k, port,
-                              side == Side::input ? values(k) : values(k) * sampled.shapes[first + k].weight);
-            } else if ((!position || sampled.shapes.empty()) && partner >= 0) {
-                for (Index k = 0; k < size; ++k)
-                    gains.set(first + k, port, own(first + k, partner) * tilts(k));
-            } else {
-                for (Index k = first; k < first + size; ++k)
-                    gains.set(k, port,
-                              ports_->gain(side, port, model.shapes, sampled.shape(k), own.row(k)) * tilts(k - first));
-            }
-        }
+        const Chunk tilts = tilt == 0 ? Chunk::Ones() : tilt_gains(*kernel_, model.octaves.segment(first, size), tilt);
+        for (Index port = 0; port < gains.ports(); ++port)
+            fill_port(gains, model, side, port, first, size, tilts);
     }
     for (Index port = 0; port < gains.ports(); ++port)
         for (Index k = heard; k < end; ++k)

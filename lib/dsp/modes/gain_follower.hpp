@@ -29,6 +29,8 @@ public:
 
 private:
     bool& stale(Side side) noexcept { return stale_[side == Side::input ? 0 : 1]; }
+    void fill_port(LaneGains& gains, const PreparedModel& model, Side side, Index port, Index first, Index size,
+                   const Chunk& tilts) const noexcept;
     void fill(Lanes& lanes, const PreparedModel& model, Side side, Index begin, Index end) const noexcept;
     void refresh(Lanes& lanes, const PreparedModel& model, Side side, Index ramp_samples) noexcept;
 

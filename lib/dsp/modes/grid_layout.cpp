@@ -89,7 +89,7 @@ void GridLayout::take_lanes(const Lanes& lanes, LaneRange range, double ratio, d
         widths_[lane] = static_cast<float>(lanes.decay[lane] * (1 / grid::row_angle));
     }
     const double fastest =
-        *std::max_element(&vector_decays_[range.begin / width_], &vector_decays_[range.end / width_]);
+        *std::max_element(vector_decays_.begin() + range.begin / width_, vector_decays_.begin() + range.end / width_);
     for (; kind < count(fastest_decay_); ++kind)
         fastest_decay_[kind] = std::max(fastest_decay_[kind], fastest);
 }
@@ -172,7 +172,8 @@ void GridLayout::arrange(const Lanes& lanes, Index end, Tuning most) noexcept {
     end = round_up(std::min(end, lanes.modes), width_);
     Index tape_end = 0;
     for (Index lane = 0; lane < end; lane += width_) {
-        vector_decays_[lane / width_] = *std::max_element(&lanes.decay[lane], &lanes.decay[lane + width_]);
+        vector_decays_[lane / width_] =
+            *std::max_element(lanes.decay.begin() + lane, lanes.decay.begin() + lane + width_);
         if (lanes.angle[std::min(lane + width_, lanes.modes) - 1] * most.ratio * tape_range < pi)
             tape_end = lane + width_;
     }

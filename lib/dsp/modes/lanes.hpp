@@ -55,6 +55,7 @@ public:
     void finish() noexcept { advance(fade_.samples_left()); }
 
     Complex target(Index lane, Index port) const noexcept { return values_.get(lane, port); }
+    Complex start(Index lane, Index port) const noexcept { return values_.get(lane, ports_ + port); }
     /// A port's, as the kernels take them.
     const double* targets(Index port) const noexcept { return values_.column(port); }
     const double* starts(Index port) const noexcept { return values_.column(ports_ + port); }

@@ -11,37 +11,6 @@ constexpr Index first_meter_work = 600000;
 
 } // namespace
 
-double offset_semitones(const Controls& controls, const PreparedModel& model) noexcept {
-    const bool tuned = controls.fundamental_hz > 0 && model.fundamental_hz > 0;
-    return controls.semitones +
-           (tuned ? 12 * (std::log2(controls.fundamental_hz) - std::log2(model.fundamental_hz)) : 0);
-}
-
-Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) noexcept {
-    return {std::exp2(semitones / 12), std::exp2(controls.track * semitones / 12) / controls.decay_factor,
-            controls.damper_per_s / rate_hz};
-}
-
-void move_ports(Ports& ports, Side side, std::optional<Index> port, Position position) {
-    Ports::Positions& positions = ports.on(side);
-    require_position(side, port, count(positions), position);
-    std::fill_n(positions.begin() + port.value_or(0), port ? 1 : positions.size(), position);
-}
-
-void require_position(Side side, std::optional<Index> port, Index ports, Position position) {
-    if (!(position.x >= 0 && position.x <= 1 && position.y >= 0 && position.y <= 1 && position.z >= 0 &&
-          position.z <= 1))
-        fail("a position must be from 0 to 1");
-    if (port && (*port < 0 || *port >= ports))
-        fail("there is no ", side == Side::input ? "input " : "output ", *port, "; the last is ", ports - 1);
-}
-
-double require_tilt(double db_per_octave) {
-    if (!(std::abs(db_per_octave) <= 120))
-        fail("the tilt must be from -120 to 120 dB an octave");
-    return db_per_octave;
-}
-
 Resonator::Resonator(Index inputs, Index outputs, const Kernel& kernel, std::shared_ptr<Commons> commons)
     : Sounding(kernel), ports_(make_ports(inputs, outputs)), modes_(ports_, kernel), branch_(ports_), history_(inputs),
       commons_(std::move(commons)), in_(Chunks::Zero(chunk_samples, inputs)),

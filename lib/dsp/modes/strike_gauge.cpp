@@ -18,6 +18,22 @@ constexpr Index one_column = 7;
 constexpr Index state_column = 9;
 constexpr Index gauge_columns = 11;
 
+/// Writes two rows of a basis: a chunk of the pole's powers. Returns the next power.
+Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept {
+    std::array<double, chunk_samples> re{1};
+    std::array<double, chunk_samples> im{};
+    for (Index known = 1; known < chunk_samples; known *= 2, pole = times(pole, pole))
+        for (Index n = 0; n < known; ++n) {
+            re[known + n] = re[n] * pole.real() - im[n] * pole.imag();
+            im[known + n] = re[n] * pole.imag() + im[n] * pole.real();
+        }
+    for (Index n = 0; n < chunk_samples; ++n) {
+        real[n] = static_cast<float>(re[n]);
+        negative_imag[n] = static_cast<float>(-im[n]);
+    }
+    return pole;
+}
+
 } // namespace
 
 StrikeGauge::StrikeGauge(const Kernel& kernel)

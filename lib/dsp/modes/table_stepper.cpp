@@ -19,21 +19,6 @@ void ChunkSignals::render(const Kernel& kernel, FloatChunk& signal, Index inputs
     kernel.take(signal.data(), &out(0, output), chunk_samples);
 }
 
-Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept {
-    std::array<double, chunk_samples> re{1};
-    std::array<double, chunk_samples> im{};
-    for (Index known = 1; known < chunk_samples; known *= 2, pole = times(pole, pole))
-        for (Index n = 0; n < known; ++n) {
-            re[known + n] = re[n] * pole.real() - im[n] * pole.imag();
-            im[known + n] = re[n] * pole.imag() + im[n] * pole.real();
-        }
-    for (Index n = 0; n < chunk_samples; ++n) {
-        real[n] = static_cast<float>(re[n]);
-        negative_imag[n] = static_cast<float>(-im[n]);
-    }
-    return pole;
-}
-
 void TableStepper::reserve(const Lanes& lanes) {
     const Index rows = std::min(lanes.stride(), most_lanes);
     end_ = 0;

@@ -29,27 +29,15 @@ const Pitch& PitchFollower::hold(Index samples) noexcept {
     return pitch_;
 }
 
-const Pitch& PitchFollower::follow(double semitones, Index samples, Index ramp_samples) noexcept {
-    if (!offset_.moving() && !lag_.moving() && (semitones == last_ || !std::isfinite(semitones)))
-        return hold(samples);
-    return follow(Chunk(Chunk::Constant(semitones)), samples, ramp_samples);
+void PitchFollower::take_whole(const Chunk& semitones) noexcept {
+    pitch_.ratios = (semitones.array() + offset_.value()).max(-widest_semitones).min(widest_semitones) * ln_semitone;
+    last_ = semitones(chunk_samples - 1);
+    for (held_samples_ = 1; semitones(chunk_samples - 1 - held_samples_) == last_;)
+        ++held_samples_;
 }
 
-const Pitch& PitchFollower::follow(const Chunk& semitones, Index samples, Index ramp_samples) noexcept {
-    if (held_samples_ == 0 && std::isfinite(semitones(0)))
-        last_ = semitones(0);
-    if (!offset_.moving() && !lag_.moving() && (semitones.head(samples).array() == last_).all())
-        return hold(samples);
-    const bool moves = samples == chunk_samples && held_samples_ < hold_samples / 2 && !offset_.moving() &&
-                       !lag_.moving() && keeps_moving(semitones);
-    if (moves) {
-        pitch_.ratios =
-            (semitones.array() + offset_.value()).max(-widest_semitones).min(widest_semitones) * ln_semitone;
-        last_ = semitones(chunk_samples - 1);
-        for (held_samples_ = 1; semitones(chunk_samples - 1 - held_samples_) == last_;)
-            ++held_samples_;
-    }
-    for (Index n = 0; n < samples && !moves; ++n) {
+void PitchFollower::take_each(const Chunk& semitones, Index samples, Index ramp_samples) noexcept {
+    for (Index n = 0; n < samples; ++n) {
         if (semitones(n) != last_ && std::isfinite(semitones(n))) {
             if (held_samples_ >= hold_samples) {
                 lag_ = Ramp(lag_.value() + last_ - semitones(n));
@@ -63,6 +51,24 @@ const Pitch& PitchFollower::follow(const Chunk& semitones, Index samples, Index 
         pitch_.ratios(n) = std::clamp(total, -widest_semitones, widest_semitones) * ln_semitone;
         lag_.advance(1);
     }
+}
+
+const Pitch& PitchFollower::follow(double semitones, Index samples, Index ramp_samples) noexcept {
+    if (!offset_.moving() && !lag_.moving() && (semitones == last_ || !std::isfinite(semitones)))
+        return hold(samples);
+    return follow(Chunk(Chunk::Constant(semitones)), samples, ramp_samples);
+}
+
+const Pitch& PitchFollower::follow(const Chunk& semitones, Index samples, Index ramp_samples) noexcept {
+    if (held_samples_ == 0 && std::isfinite(semitones(0)))
+        last_ = semitones(0);
+    if (!offset_.moving() && !lag_.moving() && (semitones.head(samples).array() == last_).all())
+        return hold(samples);
+    if (samples == chunk_samples && held_samples_ < hold_samples / 2 && !offset_.moving() && !lag_.moving() &&
+        keeps_moving(semitones))
+        take_whole(semitones);
+    else
+        take_each(semitones, samples, ramp_samples);
     offset_.advance(samples);
     pitch_.ratios.tail(chunk_samples - samples).setZero();
     kernel_->exponentiate(pitch_.ratios.data());

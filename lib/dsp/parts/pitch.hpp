@@ -76,6 +76,9 @@ public:
 
 private:
     const Pitch& hold(Index samples) noexcept;
+    /// Each leaves the logarithms of the ratios in `pitch_`: of a chunk in which nothing is held or glides, or of any.
+    void take_whole(const Chunk& semitones) noexcept;
+    void take_each(const Chunk& semitones, Index samples, Index ramp_samples) noexcept;
 
     const Kernel* kernel_;
     Ramp offset_;

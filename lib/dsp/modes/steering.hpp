@@ -1,0 +1,20 @@
+// What the controls and positions of any player mean for its modes, and which values they may have.
+#pragma once
+
+#include "../parts/controls.hpp"
+#include "../prepared_model.hpp"
+#include "tuning.hpp"
+
+namespace modal {
+
+/// Throws unless the position is from 0 to 1, and the port, if there is one, is one of so many.
+void require_position(Side side, std::optional<Index> port, Index ports, Position position);
+/// Of one port, or with no port of all on that side. It throws in the same way.
+void move_ports(Ports& ports, Side side, std::optional<Index> port, Position position);
+/// How far the controls transpose a model, without the inlet.
+double offset_semitones(const Controls& controls, const PreparedModel& model) noexcept;
+Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) noexcept;
+/// Throws unless it is within 120 dB an octave.
+double require_tilt(double db_per_octave);
+
+} // namespace modal
