@@ -26,12 +26,10 @@ linux() {
     linux_archive linux-amd64 amd64 x86_64
     linux_archive linux-arm64 arm64 aarch64
     linux_archive linux-armv7 armhf arm
-    make_targets_for linux-amd64 library_tests
+    cmake --build build/linux-amd64 --target library_tests
     build/linux-amd64/tests/library_tests
     MODAL_LIBRARY=$PWD/build/linux-amd64/unpacked/modal inside_pd build/linux-amd64 pd
 }
-
-make_targets_for() { cmake --build "build/$1" --parallel "$jobs" --target "${@:2}"; }
 
 # MODAL_WINDOWS_PD is the pd.com or pd.exe of any Pd for Windows.
 windows() {
@@ -43,7 +41,7 @@ windows() {
     unpack_archive windows-amd64 "$plain"
     unpack_archive windows-amd64 "$foreign"
     /usr/bin/python3 -B .ci/binaries.py windows-amd64 "$plain/modal"
-    make_targets_for windows-amd64 library_tests
+    cmake --build build/windows-amd64 --target library_tests
     cp "$build/tests/library_tests.exe" "$foreign"
     export WINEPREFIX=$build/wine WINEDEBUG=-all WINEDLLOVERRIDES="winealsa.drv=;winepulse.drv=" LC_ALL=C.UTF-8 PYTHONUTF8=1
     # Wine stays up, or else each Pd would wait seconds for it to start and stop.

@@ -88,7 +88,7 @@ class Storm:
                 continue
             inlet = self.random.randrange(2) if "VERB" in self.boxes[sink][0] else 0
             wires.add((3 * source + 4, self.boxes[source][1] or self.random.choice([0, 0, 0, 1]), 3 * sink + 4, inlet))
-        return [f"pd-storm {line}" for line in lines + ["connect %d %d %d %d" % wire for wire in sorted(wires)]]
+        return [f"pd-storm {line}" for line in lines + ["connect %d %d %d %d" % wire for wire in sorted(wires)] + ["loadbang"]]
 
     def message(self):
         k = self.random.randrange(11)
