@@ -238,3 +238,21 @@ class Touches(unittest.TestCase):
         (sound, _), = play("pluck", [("string 110", "t60 3000", "tension 1, bang")], 3)
         self.assertGreater(1200 * np.log2(partial(sound, RATE, 112, 0.08, 0.03)[0] / 110), 10)
         self.assertLess(cents(pitch_hz(sound, 110), 110), 0.1)
+
+
+class Blocks(unittest.TestCase):
+    def test_short_blocks_play_as_those_of_64_do(self):
+        def sounds(block):
+            patch = Patch(block=block)
+            for box, messages in (("modalcontact~ bow", ""), ("modalcontact~ reed", ""), ("modalcontact~ pluck", "bang"),
+                                  ("modalcontact~ pluck", "obstacle 0 0.1 0.3, bang"), ("modalpoly~ 1", "contact bow, 57 100")):
+                shape, player = patch.chain("modalshape string 220", box)
+                patch.send(shape, "count 64")
+                patch.send(player, messages or "0.7", inlet=0 if messages else 1)
+                patch.record(player)
+            return patch.run(9600)
+        whole = sounds(64)
+        for block in (32, 16, 1):
+            for case, (sound, truth) in enumerate(zip(sounds(block), whole)):
+                self.assertGreater(np.abs(truth).max(), 0.01)
+                self.assertLess(error_db(sound, truth), -70, (block, case))

@@ -81,18 +81,21 @@ void TouchedBody::start_sample(Index n) noexcept {
 
 void TouchedBody::run_chunk(Index samples, bool touched) noexcept {
     Frame& frame = *frame_;
-    // The fast ways take long to tune, so they wait until the controls rest.
-    const bool exact = controls_.exact || tuned_samples_ < 4 * chunk_samples;
+    // The fast ways take long to tune, so they wait until the controls rest. In short blocks they would let the state
+    // lag, from which the forces are found.
+    const bool exact = controls_.exact || samples < chunk_samples || tuned_samples_ < 4 * chunk_samples;
     const Ramp one(1);
     const Ramp none;
+    const auto request = [&](bool driven) {
+        return Stepper::Request{samples, frame.unmoved, one, none, driven, exact, /*settled=*/true};
+    };
     frame.forces.setZero();
     frame.forces.col(0).head(samples) = in_.col(0).head(samples);
     if (touched) {
         if (!frame.has_echoes)
             find_echoes();
         std::copy_n(frame.sound.state.column(), 2 * frame.sound.stride(), frame.steps.state.column());
-        frame.step_stepper.step(frame.steps, frame.no_glide, {samples, frame.unmoved, one, none, false, exact, true},
-                                in_, frame.free);
+        frame.step_stepper.step(frame.steps, frame.no_glide, request(/*driven=*/false), in_, frame.free);
         ContactValues forces(contacts());
         for (Index n = 0; n < samples; ++n) {
             start_sample(n);
@@ -106,9 +109,7 @@ void TouchedBody::run_chunk(Index samples, bool touched) noexcept {
                             force * frame.echoes.col(from * contacts() + to).head(later);
         }
     }
-    frame.sound_stepper.step(frame.sound, frame.no_glide,
-                             {samples, frame.unmoved, one, none, !frame.forces.isZero(0), exact, true}, frame.forces,
-                             out_);
+    frame.sound_stepper.step(frame.sound, frame.no_glide, request(!frame.forces.isZero(0)), frame.forces, out_);
 }
 
 void TouchedBody::run_stretched(Index samples) noexcept {
