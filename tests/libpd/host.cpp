@@ -21,7 +21,7 @@
 namespace {
 
 constexpr int block_samples = 64;
-constexpr int channels = 3; // A typed mode, a loop, and all that the makers have sent
+constexpr int channels = 5; // A typed mode, a loop, all that the makers have sent, a key and a contact
 constexpr double t60_s = 0.5;
 
 thread_local std::string console;
@@ -84,7 +84,8 @@ void perform(int rate_hz, float freq_hz) {
     libpd_bang("strike");
     const Sound sound = play(100);
     require(error_db(sound, freq_hz, rate_hz) < -120, "the mode is not its closed form");
-    require(sounds(sound, 1) && sounds(sound, 2), "a player is silent");
+    for (int channel = 1; channel < channels; ++channel)
+        require(sounds(sound, channel), "a player is silent");
     require(console.find("error") == std::string::npos, "there was an error");
     alone([] { libpd_symbol("typed", "wrong"); });
     require(console.find("modal~: symbol: no such message") != std::string::npos, "bad input was not named");
@@ -108,6 +109,8 @@ t_pdinstance* new_instance(int rate_hz) {
     libpd_init_audio(0, channels, rate_hz);
 #if defined(MODAL_FOLDER)
     libpd_add_to_search_path(MODAL_FOLDER);
+#else
+    libpd_add_to_search_path(MODAL_PATCHES "/../../help"); // For the instruments
 #endif
     libpd_start_message(1);
     libpd_add_float(1);
