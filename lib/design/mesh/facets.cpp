@@ -7,12 +7,13 @@ namespace {
 constexpr Index most_patches = 32;
 
 const std::vector<GaussPoint>& rule_of(int points) {
-    static const auto rules = [] {
+    // Never destroyed: workers may outlive static destructors.
+    static const auto& rules = *new auto([] {
         std::array<std::vector<GaussPoint>, highest_order + 5> all;
         for (int size = 1; size < count(all); ++size)
             all[size] = gauss_rule(size);
         return all;
-    }();
+    }());
     return rules[points];
 }
 

@@ -47,13 +47,14 @@ BandTable make_band_table(const BandKind& kind, double centre) {
 }
 
 const BandTable& band_table(Index kind, int centre) {
-    static const auto tables = [] {
+    // Never destroyed: workers may outlive static destructors.
+    static const auto& tables = *new auto([] {
         std::array<std::vector<BandTable>, band_kinds.size()> all;
         for (std::size_t k = 0; k < all.size(); ++k)
             for (int part = 0; part < band_kinds[k].centres; ++part)
                 all[k].push_back(make_band_table(band_kinds[k], static_cast<double>(part) / band_kinds[k].centres));
         return all;
-    }();
+    }());
     return tables[kind][centre];
 }
 

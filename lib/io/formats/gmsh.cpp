@@ -11,7 +11,8 @@ using ElementFaces = std::vector<std::vector<int>>;
 
 /// The corners of each face of an element of this type; none for points and lines.
 const ElementFaces& faces_of_type(Index type) {
-    static const std::vector<std::pair<std::vector<Index>, ElementFaces>> table{
+    // Never destroyed: workers may outlive static destructors.
+    static const auto& table = *new std::vector<std::pair<std::vector<Index>, ElementFaces>>{
         {{2, 9, 20, 21, 22, 23}, {{0, 1, 2}}},
         {{3, 10, 16, 36}, {{0, 1, 2, 3}}},
         {{4, 11, 29, 30, 31}, {{0, 2, 1}, {0, 1, 3}, {0, 3, 2}, {1, 2, 3}}},
