@@ -1,4 +1,4 @@
-// Models by name, so that separately loaded plug-ins can hand them to one another. Any thread; locks and allocates.
+// Models by name, so that objects can hand them to one another. Any thread; locks and allocates.
 #pragma once
 
 #include "model.hpp"

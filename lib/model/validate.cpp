@@ -41,7 +41,8 @@ void check_shape(const Shape& shape, Index states) {
         if (!shape.parts || shape.parts->empty() || count(*shape.parts) > most_shape_parts)
             fail("a blend must have from 1 to ", most_shape_parts, " parts");
         for (const ShapePart& part : *shape.parts) {
-            if (part.shape.kind == ShapeKind::blend || !(part.share > 0 && part.share <= 2))
+            if (part.shape.kind == ShapeKind::blend ||
+                !(part.share > 0 && part.share <= 2)) // A sum of shares may pass 1 by rounding
                 fail("a part of a blend must be no blend, and have a share above 0 and up to 1");
             check_shape(part.shape, states);
         }

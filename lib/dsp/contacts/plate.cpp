@@ -5,6 +5,9 @@ namespace {
 
 /// The grid cannot hold the products of shorter waves.
 constexpr Index most_waves = 24;
+// Where the panels stand in Plate::waves_.
+constexpr Index first_transposed = 3;
+constexpr Index airy_operator = 6;
 
 } // namespace
 
@@ -29,7 +32,7 @@ std::optional<Plate> Plate::of(const Model& sampled, const Kernel& kernel) {
 }
 
 Plate::Plate(const Model& sampled, double aspect_squared, const Kernel& kernel)
-    : kernel_(&kernel), aspect_squared_(aspect_squared), waves_(7, Panel::Zero()) {
+    : kernel_(&kernel), aspect_squared_(aspect_squared), waves_(airy_operator + 1, Panel::Zero()) {
     for (const Shape& shape : sampled.shapes) {
         const bool held = shape.m <= most_waves && shape.n <= most_waves;
         const auto m = static_cast<Index>(held ? shape.m : 0);
@@ -46,11 +49,11 @@ Plate::Plate(const Model& sampled, double aspect_squared, const Kernel& kernel)
         waves_[1].col(wave) = (number * number * phases.sin()).cast<float>();
         waves_[2].col(wave) = (number * phases.cos()).cast<float>();
         for (Index across = 0; across < waves_y_ && wave < waves_x_; ++across)
-            waves_[6](wave, across) =
+            waves_[airy_operator](wave, across) =
                 static_cast<float>(std::pow(number * number + aspect_squared * std::pow(across + 1, 2), -2));
     }
-    for (Index k = 0; k < 3; ++k)
-        waves_[3 + k] = waves_[k].transpose();
+    for (Index k = 0; k < first_transposed; ++k)
+        waves_[first_transposed + k] = waves_[k].transpose();
 }
 
 void Plate::to_grid(Wave along_x, const Panel& modes, Wave along_y, Panel& grid) const noexcept {
@@ -66,8 +69,8 @@ void Plate::to_modes(Wave along_x, const Panel& grid, Wave along_y, Panel& modes
     Panel half;
     kernel_->multiply(grid.data(), waves_[static_cast<Index>(along_y)].data(), steps.data(), panel_rows, waves_y_,
                       half.data());
-    kernel_->multiply(waves_[3 + static_cast<Index>(along_x)].data(), half.data(), steps.data(), panel_rows, waves_y_,
-                      modes.data());
+    kernel_->multiply(waves_[first_transposed + static_cast<Index>(along_x)].data(), half.data(), steps.data(),
+                      panel_rows, waves_y_, modes.data());
 }
 
 double Plate::potential(const Eigen::ArrayXd& places, Eigen::ArrayXd& gradient) noexcept {
@@ -86,7 +89,7 @@ double Plate::potential(const Eigen::ArrayXd& places, Eigen::ArrayXd& gradient) 
     to_grid(Wave::slope, modes, Wave::slope, xy);
     Panel source = Panel::Zero();
     to_modes(Wave::sine, cell * (xx.cwiseProduct(yy) - xy.cwiseAbs2()), Wave::sine, source);
-    const Panel airy = source.cwiseProduct(waves_[6]);
+    const Panel airy = source.cwiseProduct(waves_[airy_operator]);
     Panel stress;
     to_grid(Wave::sine, airy, Wave::sine, stress);
     Panel second = Panel::Zero();

@@ -15,7 +15,7 @@ public:
     Changeover plan(const PreparedModel& model, Index ramp_samples);
     /// Takes the model, right after its plan. This may free the one before.
     void load(PreparedPtr model, const Changeover& plan) noexcept;
-    /// Both, for a model from at_rate(), and whether that was typed before.
+    /// Both, for a model from at_rate(), and whether that was typed before. Programs written for 1.0 call it.
     void load(Model sampled, Index ramp_samples, bool typed);
 
     /// At first it has no model.
