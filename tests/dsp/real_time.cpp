@@ -14,8 +14,12 @@ thread_local long heap_calls = 0;
 
 } // namespace
 
+#if !defined(__has_feature)
+#define __has_feature(name) 0 // NOLINT(bugprone-reserved-identifier)
+#endif
+
 // NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || __has_feature(address_sanitizer)
 #define MODAL_WATCHES_HEAP
 extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, std::size_t /*size*/) {
     ++heap_calls;
@@ -115,6 +119,9 @@ BOOST_AUTO_TEST_CASE(a_bank_plays_without_the_heap) {
         [&] { bank.set_tilt(-3); },
         [&] {
             bank.set_model(share(diagonalize(mixed_system(), {Method::impulse, 44100}).model));
+        },
+        [&] {
+            bank.set_model(share(make_body({Body::string, 2, 8200, {}}))); // In slices
         },
         [&] { bank.set_decay_factor(1e-3); },
         [&] { bank.set_model(share(free_masses())); },

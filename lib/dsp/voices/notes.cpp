@@ -125,11 +125,12 @@ void Voices::start(double key, double amplitude, double hardness, Index delay_sa
     const auto same = std::find_if(active_.begin(), active_.end(), [&](const Voice* voice) {
         return voice->counts() && voice->key == key && voice->zone == zone && voice->touched == contact_.has_value();
     });
-    Voice& voice = same != active_.end() ? **same : take_voice(*zone);
+    const bool again = same != active_.end(); // Taking a voice moves that end
+    Voice& voice = again ? **same : take_voice(*zone);
     voice.state = Voice::State::held;
     voice.key = key;
     voice.bend_semitones = 0;
-    voice.age_samples = same != active_.end() ? 1 : 0;
+    voice.age_samples = again ? 1 : 0;
     const double force = std::sqrt(std::min(1.0, std::abs(amplitude)));
     const ContactKind kind = contact_.value_or(ContactKind::hammer);
     voice.own_motion = motion_.value_or(kind == ContactKind::bow ? force
