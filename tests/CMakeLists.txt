@@ -12,7 +12,7 @@ set_property(SOURCE support/main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(library_tests PRIVATE $<$<CONFIG:Release>:-O1>) # They take longer to compile than to run
 foreach(suite IN LISTS suites)
     get_filename_component(name ${suite} NAME_WE)
-    add_test(NAME library.${name} COMMAND library_tests --run_test=${name}_tests)
+    add_test(NAME library.${name} COMMAND library_tests --run_test=${name}_tests --log_level=message)
 endforeach()
 
 # The tests inside Pd build this against the installed headers. Here it only gets a compile command, for the linters.

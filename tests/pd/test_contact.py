@@ -6,7 +6,8 @@ import numpy as np
 
 from harness import DATA, Patch, needs_data
 from test_playing import SHAPES, give, recordings
-from truth import cents, error_db, partial
+from trials import Case, played
+from truth import cents, error_db, impulse, partial
 
 RATE = 48000
 
@@ -256,3 +257,61 @@ class Blocks(unittest.TestCase):
             for case, (sound, truth) in enumerate(zip(sounds(block), whole)):
                 self.assertGreater(np.abs(truth).max(), 0.01)
                 self.assertLess(error_db(sound, truth), -70, (block, case))
+
+
+class ContactSettings(Case):
+    STRING = ("modalshape string", "count 8")
+
+    def test_its_defaults(self):
+        self.check_defaults("modalcontact~", "transpose 12, gain 9", "bang",
+                            [("hammer", "pluck"), ("hardness 0.6", "hardness 0.9"), ("weight 0.05", "weight 0.5"), ("even 1", "even 0"),
+                             ("track 0.5", "track 0"), ("limit 1", "limit 0"), ("tension 0", "tension 1")], source=self.STRING)
+
+    def test_a_weight_ends_a_felt_and_off_takes_an_obstacle_away(self):
+        plain, *others = played("modalcontact~", "bang", "felt 0.01 1e+08 1.5, weight 0.05, bang", "obstacle 7 0.1 0.3, obstacle 7 off, bang", source=self.STRING)
+        for other in others:
+            self.same(other, plain)
+
+    def sustained(self, kind, *cases, source, samples=4800):
+        """Each case is a message, a motion, and perhaps a pressure."""
+        patch = Patch()
+        maker = patch.obj(source[0])
+        for message, *controls in cases:
+            contact = patch.obj(f"modalcontact~ {kind}", maker)
+            patch.send(contact, message, at=0)
+            for inlet, control in enumerate(controls, 1):
+                patch.send(contact, f"{control}", inlet=inlet)
+            patch.record(contact)
+        patch.send(maker, source[1])
+        return patch.run(samples)
+
+    def test_a_bow_starts_at_0_107_with_a_pressure_of_0_5(self):
+        plain, said, lifted = self.sustained("bow", ("print", 0.5), ("position 0.107", 0.5, 0.5), ("print", 0), source=self.STRING)
+        self.same(said, plain, -60)
+        self.assertFalse(lifted.any())
+
+    def test_lips_aim_for_the_second_partial_of_a_tube(self):
+        plain, second, third = self.sustained("lips", ("print", 0.7), ("partial 2", 0.7), ("partial 3", 0.7), source=("modalshape tube 116", "count 8"))
+        self.same(second, plain)
+        self.differs(third, plain)
+
+    def test_a_bowed_note_has_its_level_whatever_the_gains(self):
+        quiet, loud = (self.sustained("bow", ("print", 0.5), source=("modes", f"modes 220 {gain} 900 600 {gain} 500"))[0] for gain in (0.001, 8))
+        self.same(quiet, loud, -60)
+
+    def test_a_bow_sounds_the_fourth_mode_of_the_tubular_bell(self):
+        sound, = self.sustained("bow", ("print", 0.7), source=("modes", "read tubular-bell"), samples=24000)
+        self.assertAlmostEqual(2 * np.abs(np.fft.rfft(sound * np.hanning(24000))).argmax(), 523.25, delta=4)
+
+    def test_a_tension_of_1_makes_a_string_about_a_semitone_sharp(self):
+        sound, = played("modalcontact~", "tension 1, limit 0, bang", samples=9600, source=("modalshape string 220", "bang"))
+        self.assertAlmostEqual(cents(partial(sound, 48000, 230, 0.08, 0.04)[0], 220), 100, delta=25)
+
+    def test_it_says_that_it_leaves_out_a_branch(self):
+        patch = Patch()
+        maker, contact = patch.chain("pfe -sync", "modalcontact~")
+        patch.send(maker, "b 1 2 3, bang")
+        patch.play(impulse(4), contact)
+        patch.record(contact)
+        self.assertFalse(patch.run(480)[0].any())
+        self.assertIn("plays only the modes", patch.console)

@@ -6,6 +6,7 @@ import numpy as np
 
 from harness import DATA, ROOT, Patch, errors_in, matrix, needs_data, run_pd
 from matfile import read_mat
+from trials import Case, complaints, made, modes_of, played
 from truth import cents, difference_equation, error_db, expm, impulse, recursion
 
 
@@ -183,3 +184,25 @@ class Background(unittest.TestCase):
                 with open(patch.folder / "test.pd", "a", encoding="utf-8") as file:  # From outside the subpatch
                     file.write(f"#X obj 0 0 delay {at};\n#X msg 0 0 \\{ending};\n#X connect 0 0 8 0;\n#X connect 8 0 9 0;\n")
                 self.assertEqual(errors_in(run_pd(["-open", patch.folder / "test.pd"], batch=False)), [])
+
+
+class Converting(Case):
+    def test_clear_forgets_and_the_form_set_last_is_used(self):
+        self.assertEqual(len(complaints(("ss2modal -sync", "A 1 1 0.5, B 1 1 1, C 1 1 1, clear, bang"))), 1)
+        sound, = played("modal~", "bang", samples=3, source=("pfe -sync", "sos 1 0 0 1 0.9 0, b 2, a 1 -0.5, bang"))
+        np.testing.assert_allclose(sound, [2, 1, 0.5], atol=1e-6)
+
+    def test_fewer_zeros_than_poles_are_a_delay(self):
+        sound, = played("modal~", "bang", samples=4, source=("pfe -sync", "poles 0.5 0 0.25 0, k 1, bang"))
+        np.testing.assert_allclose(sound, [0, 0, 1, 0.75], atol=1e-6)
+
+    def test_the_ports_are_at_the_first_coordinate_with_mass(self):
+        system = "M 3 3 0 0 0 0 1 0 0 0 2, K 3 3 2e+07 -1e+07 0 -1e+07 2e+07 -1e+07 0 -1e+07 1e+07, rayleigh 4 0"
+        default, said = (modes_of(made("ss2modal -sync", message=f"{system}, {more}bang")) for more in ("", "drive 1, listen 1, output displacement, "))
+        np.testing.assert_allclose(default, said)
+
+    def test_a_pole_outside_by_1e_6_is_lossless_if_typed_and_not_from_a_file(self):
+        self.assertEqual(made("ss2modal -sync", message="A 1 1 1.0000005, B 1 1 1, C 1 1 1, bang").model()["modes"][0]["decay_per_s"], 0)
+        for radius, errors in ((1 + 5e-13, 0), (1 + 5e-12, 1)):
+            patch = made("ss2modal -sync", message="read a.json", files={"a.json": json.dumps({"A": radius, "B": 1, "C": 1})}, errors=True)
+            self.assertEqual(len(patch.said("error")), errors)

@@ -4,6 +4,7 @@ import unittest
 import numpy as np
 
 from harness import DATA, Patch, needs_data
+from trials import Case, made
 from truth import closed_form, error_db, noise, random_modes
 
 # Residuals in dB at 32 and 128 modes of subband ESPRIT with 15 refining steps.
@@ -108,3 +109,27 @@ class Fit(unittest.TestCase):
         patch.send(None, "; stop bang", on=patch.obj("t b", fitter))
         patch.run(batch=False, stop_ms=120000)
         self.assertEqual(patch.said("size"), [[8, 1, 1]])
+
+
+class FitSettings(Case):
+    SOUND = closed_form([(440, 1, 50), (3000, 0.5, 50)], 48000, 2400)
+
+    def test_at_most_64_modes_and_more_than_2048_only_if_dense(self):
+        self.assertIn("at most 64 modes", made("modalfit", message="print").console)
+        self.assertIn("at most 3000 modes", made("modalfit", message="method dense, count 3000, print").console)
+
+    def test_bang_fits_the_same_again_and_gains_alone_frees_the_poles(self):
+        patch = Patch()
+        patch.array("sound", self.SOUND)
+        holder, fitter = patch.obj("modes"), patch.obj("modalfit -sync")
+        patch.send(fitter, "gains $1", on=patch.obj("list", patch.obj("route model", holder)))
+        patch.watch(fitter, 1)
+        patch.send(holder, "modes 440 1 50")
+        patch.send(fitter, "count 2, fit sound, gains, bang")
+        patch.run()
+        self.assertEqual(patch.said("size"), [[1, 1, 1], [2, 1, 1]])
+
+    def test_a_dense_model_is_discrete_with_3_ms_in_its_branch(self):
+        room = noise(1600) * 1000.0 ** (-np.arange(1600) / 1600)
+        model = made("modalfit -sync", message="rate 8000, method dense, fit sound", sound=room).model()
+        self.assertEqual((model["timebase"], len(model["fir"])), ("discrete", 24))

@@ -5,6 +5,7 @@ import unittest
 import zlib
 
 from harness import Patch, not_instrumented, on_linux, pd_command
+from trials import Case, complaints, made
 
 HUGE = 2_000_000_000
 
@@ -59,3 +60,23 @@ class Limits(unittest.TestCase):
             patch.send(patch.obj(box), message)
             patch.run(errors=True)
             self.assertRegex(patch.console, rf"error: .*limit.* {limit}")
+
+
+class MoreLimits(Case):
+    def test_each_is_named_just_past_it(self):
+        for box, good, bad, limit in [("modalcontact~", "obstacle 7 1 0.5", "obstacle 8 1 0.5", "the last is 7"), ("modalfit", "attack 1000", "attack 1001", "attack"),
+                                      ("modalmesh", "count 512", "count 513", "512"), ("ss2modal", "count 512", "count 513", "512")]:
+            with self.subTest(bad):
+                self.assertIn(limit, *complaints((box, good), (box, bad)))
+
+    def test_voices_and_their_modes(self):
+        self.assertIn("limit of 256", complaints(("modalpoly~ 256", "print"), ("modalpoly~ 257", "print"))[0])
+        patch = Patch()
+        patch.send(patch.chain("modalshape string 5", "modalpoly~ 256")[0], "count 2049")
+        patch.run(errors=True)
+        self.assertIn("limit of 524288", patch.console)
+
+    def test_masses_and_coordinates(self):
+        for size, message, limit in ((2501, "bang", "limit is 5000"), (1000001, "count 1, bang", "1000000")):
+            files = {"a.mtx": f"%%MatrixMarket matrix coordinate real general\n{size} {size} 1\n1 1 1\n"}
+            self.assertIn(limit, made("ss2modal -sync", message=f"read M a.mtx, read K a.mtx, {message}", files=files, errors=True).console)

@@ -3,7 +3,8 @@ import unittest
 
 import numpy as np
 
-from harness import Patch
+from harness import Patch, errors_in
+from trials import Case, played
 from truth import cents, click_height, closed_form, error_db, impulse, partial, random_modes
 
 RATES = (44100, 48000, 96000)
@@ -105,3 +106,68 @@ class Split(unittest.TestCase):
         sound, patch = self.hybrid(modes, "loops 4", 48000, 9600)
         self.assertEqual(patch.said("loop"), [])
         self.assertLess(error_db(sound, closed_form(modes, 48000, 9600)), -120)
+
+
+class LoopSettings(Case):
+    def test_the_defaults_are_220_hz_and_2000_ms(self):
+        np.testing.assert_allclose(partial(played("delayloop~", "bang", samples=14400)[0], 48000, 220, 0.1, 0.1)[:2], (220, 2000), 1e-3)
+
+    def test_a_t60_ends_a_filter(self):
+        plain, back = played("delayloop~", "t60 900, bang", "filter 0.5 0.5 0 0 0, t60 900, bang")
+        self.same(back, plain)
+
+    def test_a_second_point_under_1_2_times_the_pitch_is_the_second_partial(self):
+        sound, = played("delayloop~ 200", "t60 2000 500 230, bang", samples=14400)
+        self.assertAlmostEqual(partial(sound, 48000, 400, 0.1, 0.05)[1] / 500, 1, delta=0.05)
+
+    def test_the_pitch_stops_at_a_third_of_the_rate(self):
+        sound, = played("delayloop~", "freq 20000, bang")
+        self.assertLess(cents(partial(sound, 48000, 16000, 0.02, 0.01)[0], 16000), 1)
+
+    def test_freq_holds_until_the_inlet_changes(self):
+        patch = Patch()
+        loop = patch.obj("delayloop~")
+        patch.send(loop, "330", inlet=1)
+        patch.send(loop, "freq 440, bang", at=4)
+        patch.send(loop, "550", inlet=1, at=120)
+        patch.record(loop)
+        sound = patch.run(14400)[0]
+        self.assertLess(max(cents(partial(sound, 48000, freq, 0.05, start)[0], freq) for freq, start in ((440, 0.03), (550, 0.2))), 1)
+
+
+class Splitting(Case):
+    def test_its_defaults_and_the_least_row(self):
+        for partials, loops in ((7, []), (8, [[200, 8]])):
+            patch = Patch()
+            holder, splitter = patch.chain("modes", "modal2loop -sync")
+            patch.watch(splitter, 2)
+            patch.send(holder, "modes", [(200 * n, 0.1, 2000) for n in range(1, partials + 1)])
+            patch.send(splitter, "print")
+            patch.run()
+            self.assertEqual(patch.said("loop"), loops)
+            self.assertIn("tolerance 10 cents, above 0 Hz, at most 4 loops", patch.console)
+
+    def test_both_models_get_the_loop_s_pitch_and_some_verbs_refuse_loops(self):
+        patch = Patch()
+        holder, splitter = patch.chain("modes", "modal2loop -sync")
+        patch.keep(splitter, 0, "modes.json")
+        patch.keep(splitter, 1, "loops.json")
+        patch.obj("modes range 0 500", splitter, 1)
+        patch.send(holder, "modes 77 1 300", [(200 * n, 0.1, 2000) for n in range(1, 11)])
+        patch.run(errors=True)
+        np.testing.assert_allclose([patch.model(name)["fundamental_hz"] for name in ("modes.json", "loops.json")], 200, 1e-4)
+        self.assertIn("one by one", *errors_in(patch.console))
+
+    def test_the_tolerance_and_the_number_of_loops(self):
+        row = [(200 * n * 2 ** ((n == 5) * 30 / 1200), 0.1, 2000) for n in range(1, 17)]
+        other = [(283 * n, 0.1, 2000) for n in range(1, 11)]
+        taken = []
+        for modes, message in ((row, "tolerance 10"), (row, "tolerance 40"), (row + other, "loops 2"), (row + other, "loops 1")):
+            patch = Patch()
+            holder, splitter = patch.chain("modes", "modal2loop -sync")
+            patch.watch(splitter, 2)
+            patch.send(splitter, message)
+            patch.send(holder, "modes", modes)
+            patch.run()
+            taken.append([count for _, count in patch.said("loop")])
+        self.assertEqual((taken[0], taken[1], len(taken[2]), len(taken[3])), ([15], [16], 2, 1))

@@ -4,6 +4,7 @@ import unittest
 import numpy as np
 
 from harness import DATA, ROOT, Patch, needs_data, not_instrumented
+from trials import Case, made
 
 BAR = "quality draft, count 8, material 2e+11 0.3 7850 0.0002, bar 0.3 0.03 0.01"
 BAR_HZ = [574.40, 1573.22, 1671.32, 2936.52, 3055.59]  # Of a Ritz solution
@@ -122,3 +123,30 @@ class Mesh(unittest.TestCase):
         patch.run()
         self.assertEqual(patch.said("size"), [[12, 1, 1]])
         self.assertLess(cents(patch.model(), 1e6 / np.pi * np.sin(np.arange(1, 13) * np.pi / 2 / (size + 1))).max(), 1e-4)
+
+
+class MeshSettings(Case):
+    def test_the_twelve_materials_and_the_default(self):
+        names = "steel iron bronze brass aluminium glass ceramic stone plastic spruce maple rosewood".split()
+        patch = made("modalmesh", message=", ".join(["print", *(f"material {name}, print" for name in names)]))
+        default, *named = [line for line in patch.console.splitlines() if "kg/m^3" in line]
+        self.assertEqual((default, len(set(named))), (named[0], 12))
+
+    def test_units(self):
+        patch = made("modalmesh -sync", message="quality draft, count 1, bar 6 0.06 0.03, bang, unit m, bang, unit cm, bang, unit in, bang")
+        np.testing.assert_allclose([extent[0] for extent in patch.said("extent")], [0.006, 6, 0.06, 6 * 0.0254], 1e-5)
+
+    def test_only_read_and_bang_start_it(self):
+        self.assertEqual(made("modalmesh -sync", message="bar 0.3 0.03 0.01, material glass, size 1, radiation 0").said(), [])
+
+    def test_a_small_hole_is_capped_and_a_large_one_needs_a_thickness(self):
+        def cup(height, message=""):  # A box without its lid, which would be 1 / (1 + 4 height) of it
+            corners = "".join(f"v {x} {y} {z}\n" for z in (0, height) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1)))
+            faces = "f 4 3 2 1\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n"
+            return made("modalmesh -sync", message=f"quality draft, count 1, unit cm, {message}read cup.obj", files={"cup.obj": corners + faces}, errors=True)
+        np.testing.assert_allclose(cup(8).said("mass"), [[8 * 7850e-6]], 1e-4)
+        self.assertIn("open surface", cup(4).console)
+        np.testing.assert_allclose(cup(4, "thickness solid, ").said("mass"), [[4 * 7850e-6]], 1e-4)
+
+    def test_clamp_off_frees_it(self):
+        self.assertLess(cents(made("modalmesh -sync", message=f"{BAR}, count 1, clamp 0 0 0 0 1 1, clamp off, bang").model(), BAR_HZ).max(), 3)

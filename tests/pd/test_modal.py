@@ -3,6 +3,7 @@ import unittest
 import numpy as np
 
 from harness import DATA, Patch, has_multichannel, needs_data
+from trials import Case, played
 from truth import click_height, closed_form, convolve, error_db, impulse, noise, random_modes
 
 
@@ -150,3 +151,94 @@ class OnStage(unittest.TestCase):
         patch.send(bank, "modes 440 1 100, bang")
         patch.record(bank, 1)
         self.assertGreater(patch.run(100, errors=True)[0].max(), 0.9)
+
+
+class Players(Case):
+    def test_the_mallet_is_10_ms_times_the_cube_of_its_softness(self):
+        # A raised cosine has half its gain at the frequency of one period in its width.
+        sound, = played("modal~", "modes 800 1 inf, hardness 0.5, bang")
+        self.assertAlmostEqual(np.std(sound[2400:]) * np.sqrt(2), 0.5, delta=0.005)
+
+    def test_the_defaults_of_a_bank(self):
+        self.check_defaults("modal~", "modes 220 3 500 500 1 500, transpose 12, tilt 6", "bang",
+                            [("hardness 1", "hardness 0.5"), ("even 0", "even 1"), ("track 0", "track 1"), ("limit 0", "limit 1"), ("damp inf", "damp 100")])
+
+    def test_a_change_takes_10_ms(self):
+        for ramp, samples in (("print", 480), ("ramp 20", 960)):
+            sound, = played("modal~", [(None, f"mode 0 0 1 inf 1.5708, {ramp}, bang"), (20, "gain 0")])
+            self.assertAlmostEqual(np.count_nonzero((sound > 1e-4) & (sound < 1 - 1e-4)), samples, delta=0.07 * samples)
+
+    def test_freq_holds_for_later_models_until_it_is_0(self):
+        later, own = played("modal~ 100", "freq 300, modes 440 1 500, bang", "freq 300, modes 440 1 500, freq 0, bang")
+        self.same(later, closed_form([(300, 1, 500)], 48000, 4800))
+        self.same(own, closed_form([(440, 1, 500)], 48000, 4800))
+
+    def test_track_1_narrows_the_mallet_like_a_tape(self):
+        sound, = played("modal~", "modes 50 1 inf, hardness 0, track 1, transpose 12, bang", samples=9600)
+        self.assertAlmostEqual(np.abs(sound[4800:]).max(), np.sinc(0.5) / 0.75, delta=0.005)
+
+    def test_a_limit_touches_nothing_up_to_four_fifths_of_it(self):
+        plain, under, over = played("modal~", *(f"modes 440 0.79 500, limit {limit}, bang" for limit in (0, 1, 0.9)))
+        np.testing.assert_array_equal(under, plain)
+        self.assertLess(over.max(), plain.max())
+
+    def test_a_limit_holds_its_gain_for_30_ms_and_lets_go_in_0_1_s(self):
+        patch = Patch()
+        maker, bank = patch.chain("pfe -sync", "modal~")
+        patch.send(maker, "b 1, bang")
+        patch.send(bank, "limit 1")
+        patch.play(np.r_[10, np.full(9599, 0.1)], bank)
+        patch.record(bank)
+        np.testing.assert_allclose(patch.run(9600)[0][[1, 1400, 1440 + 4800]], [0.01, 0.01, 0.01 * np.e], 0.01)
+
+    def test_all_outlets_share_the_gain_of_the_limit(self):
+        patch = Patch()
+        maker, bank = patch.chain("ss2modal -sync", "modal~ -out 2")
+        patch.send(maker, "A 1 1 0.99, B 1 1 1, C 2 1 4 0.25, bang")
+        patch.send(bank, "limit 1, bang")
+        patch.record(bank, 0)
+        patch.record(bank, 1)
+        loud, quiet = patch.run(480)
+        self.assertLessEqual(loud.max(), 1)
+        self.same(16 * quiet, loud)
+
+    def test_an_even_strike_still_follows_its_position(self):
+        middle, end = np.abs(played("modal~", "even 1, position 0.5, bang", "even 1, position 0.05, bang", source=("modalshape string", "count 1"))).max(1)
+        self.assertAlmostEqual(end / middle, np.sin(0.05 * np.pi), delta=0.005)
+
+    def test_a_number_is_a_steady_signal(self):
+        sound, = played("modal~", "modes 440 0.01 500, 1")
+        self.same(sound, np.cumsum(closed_form([(440, 0.01, 500)], 48000, 4800)))
+
+    def test_a_lossless_mode_shuts_a_levelled_input(self):
+        patch = Patch()
+        bank = patch.obj("modal~")
+        patch.send(bank, "modes 440 1 inf, level peak")
+        patch.play(noise(4800), bank)
+        patch.record(bank)
+        self.assertLess(np.abs(patch.run(4800)[0]).max(), 1e-5)
+
+    def test_y_is_0_37_unless_given(self):
+        self.check_defaults("modal~", "position 0.2", "bang", [("position 0.2 0.37", "position 0.2 0.5")], source=("modalshape plate", "count 8"))
+
+    def test_a_tail_ends_when_it_has_fallen_200_db(self):
+        sound, = played("modal~", "modes 1000 1 100, bang", samples=24000)
+        self.assertAlmostEqual(np.flatnonzero(sound)[-1] / 4800 * 60, 200, delta=30)
+
+    def test_a_strike_60_db_over_what_rings_takes_changes_at_once(self):
+        sound, = played("modal~", [(None, "modes 440 1 inf, ramp 1000, strike 0.0005"), (20, "freq 880, bang")])
+        self.same(sound[960:], closed_form([(880, 1, np.inf)], 48000, 3840), -60)
+
+    def test_samples_past_1e30_count_as_0(self):
+        patch = Patch()
+        bank = patch.obj("modal~ 440")
+        patch.play([2e30, -2e30, 0], bank)
+        patch.record(bank)
+        self.assertFalse(patch.run(480)[0].any())
+
+    def test_a_damper_leaves_a_steep_filter_as_it_is(self):
+        poles = 6000 * np.exp(1j * np.pi * (0.5 + (np.arange(8) + 0.5) / 16))
+        roots = " ".join(f"{pole.real:.2f} {sign * pole.imag:.2f}" for pole in poles for sign in (1, -1))
+        plain, damped = played("modal~", "gain 1e+29, bang", "gain 1e+29, damp 5, bang", samples=960, source=("pfe -s -sync", f"k 1e+31, poles {roots}, bang"))
+        self.assertGreater(np.abs(plain).max(), 1e-3)
+        self.same(damped, plain)

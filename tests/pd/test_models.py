@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from harness import LIBRARY, PD, ROOT, Patch, not_instrumented, on_linux
-from truth import noise
+from trials import Case, made, modes_of, played
+from truth import cents, noise
 
 MODELS = ROOT / "help" / "models"
 NAMES = ("marimba vibraphone glockenspiel tubular-bell church-bell wine-glass bowl piano-string guitar-body timpani plate hall").split()
@@ -87,3 +88,24 @@ class Instruments(unittest.TestCase):
                 made, kept = (numbers(Path(place, f"{name}.json")) for place in (folder, MODELS))
                 np.testing.assert_allclose(made[:, :2], kept[:, :2], 1e-3, err_msg=name)
                 np.testing.assert_allclose(made[:, 2], kept[:, 2], 0, 0.03 * np.abs(kept[:, 2]).max(), err_msg=name)
+
+
+class InstrumentTable(Case):
+    PITCHES = {"marimba": 60, "vibraphone": 60, "glockenspiel": 84, "tubular-bell": 60, "church-bell": 60, "wine-glass": 72, "bowl": 60,
+               "piano-string": 60, "guitar-body": 43, "timpani": 48, "plate": 48}
+    PLACED = {"marimba", "vibraphone", "glockenspiel", "piano-string", "timpani", "plate"}
+
+    def test_their_own_pitches_and_which_have_shapes(self):
+        for name, key in self.PITCHES.items():
+            model = json.loads((ROOT / "help" / "models" / f"{name}.json").read_text())
+            self.assertLess(cents(model["fundamental_hz"], 440 * 2 ** ((key - 69) / 12)), 0.1, name)
+            self.assertEqual("shape" in model["modes"][0], name in self.PLACED, name)
+
+    def test_a_strike_of_1_peaks_at_0_8(self):
+        peaks = np.abs(played("modal~", *(f"read {name}, bang" for name in self.PITCHES), samples=9600)).max(1)
+        np.testing.assert_allclose(peaks, 0.8, atol=0.005)
+
+    def test_the_hall_has_3000_modes_and_a_t60_of_about_2_s(self):
+        freq, _, t60 = modes_of(made("modes", message="read hall")).T
+        self.assertEqual(len(freq), 3000)
+        self.assertAlmostEqual(np.median(t60[freq < 2000]), 2000, delta=400)

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from harness import ROOT, Patch, errors_in, run_pd
-from truth import cents, click_height, closed_form, error_db, impulse, partial, random_modes
+from trials import LN_1000, Case, made, modes_of
+from truth import cents, click_height, closed_form, difference_equation, error_db, impulse, partial, random_modes
 
 THREE = "modes 100 1 1000 200 0.1 1000 400 0.001 1000"
 FILES = ROOT / "tests" / "files"
@@ -197,3 +198,62 @@ class Shapes(unittest.TestCase):
         self.assertLess(abs(np.fft.rfft(middle[:4800]))[40], 1e-3)
         self.assertLess(click_height(moving), 1e-4)
         self.assertLess(abs(moving[-2000:]).max(), 1e-6)
+
+
+class TypedColumns(Case):
+    def test_more_values_append_fewer_frequencies_drop_and_one_is_for_all(self):
+        for message, modes in {"freqs 150": [[150, 1, 1000]], "gains 0.25": [[100, 0.25, 1000], [200, 0.25, 500]],
+                               "t60s 70": [[100, 1, 70], [200, 0.5, 70]]}.items():
+            np.testing.assert_allclose(modes_of(made("modes", message=f"modes 100 1 1000 200 0.5 500, {message}")), modes, 1e-6)
+        self.assertEqual(modes_of(made("modes", message="modes 100 1 1000, freqs 100 200 300"))[:, 0].tolist(), [100, 200, 300])
+
+
+class VerbRules(Case):
+    def test_beat_has_a_gain_of_1_and_fundamental_0_is_the_lowest_mode(self):
+        np.testing.assert_allclose(modes_of(made("modes", "modes beat 3 2", message="modes 100 0.5 100")), [[100, 0.5, 100], [103, 0.5, 200]])
+        self.assertEqual(made("modes", "modes fundamental 200", "modes fundamental 0", message="modes 100 0.5 100").model()["fundamental_hz"], 0)
+
+    def test_real_poles_and_the_branch_stay(self):
+        message = "b 1 2 3, a 1 -0.5, bang"
+        plain = made("pfe -sync", message=message).model()
+        moved = made("pfe -sync", "modes transpose 7", "modes stretch 2", "modes tilt 6", message=message).model()
+        self.assertEqual((moved["modes"], moved["fir"]), (plain["modes"], plain["fir"]))
+        damped = made("pfe -sync", "modes decay 2", message=message).model()
+        self.assertEqual((2 * damped["modes"][0]["decay_per_s"], damped["fir"]), (plain["modes"][0]["decay_per_s"], plain["fir"]))
+
+    def listed(self, verb, message):
+        patch = Patch()
+        maker, lister = patch.chain("pfe -sync", f"modes {verb}")
+        patch.watch(lister, 0, "line")
+        patch.watch(lister, 1)
+        patch.send(maker, message)
+        patch.run()
+        return patch
+
+    def test_dump_reports_each_block(self):
+        np.testing.assert_allclose(self.listed("dump", "a 1 -1 0.25, bang").said("block"), [[2, 0, 1000 * LN_1000 / (48000 * np.log(2))]], 1e-4)
+
+    def test_biquads_wait_for_their_delay(self):
+        patch = self.listed("biquads", "b 1 2 3 4 5 6, a 1 -1 0.5, bang")
+        ((delay,),), (fir,), ((*feedback, b0, b1, b2),) = patch.said("delay"), patch.said("fir"), patch.said(label="line")
+        response = np.r_[np.zeros(int(delay)), difference_equation([b0, b1, b2], [1, -feedback[0], -feedback[1]], 40 - int(delay))]
+        response[:len(fir)] += fir
+        self.same(response, difference_equation([1, 2, 3, 4, 5, 6], [1, -1, 0.5], 40), -80)
+
+    def test_outer_has_its_files_beside_the_patch_that_uses_it(self):
+        patch = Patch()
+        (patch.folder / "sub").mkdir()
+        (patch.folder / "sub" / "holder.pd").write_text("#N canvas 0 0 400 300 12;\n#X obj 0 0 inlet;\n#X obj 0 0 modes define -outer;\n#X connect 0 0 1 0;\n")
+        patch.send(patch.obj("sub/holder"), "modes 440 1 100, write model.json")
+        patch.run()
+        self.assertEqual(patch.model()["modes"][0]["freq_hz"], 440)
+
+    def test_a_receiver_s_snapshot_outlives_the_sender(self):
+        patch = Patch()
+        patch.subpatch("maker")
+        bank = patch.chain("r models", "modal~")[1]
+        patch.send(None, "; pd-maker obj 0 0 r make; pd-maker obj 0 0 modes; pd-maker obj 0 0 s models; pd-maker connect 0 0 1 0; pd-maker connect 1 0 2 0; "
+                         "make modes 440 1 500; pd-maker clear")
+        patch.send(bank, "bang")
+        patch.record(bank)
+        self.same(patch.run(4800)[0], closed_form([(440, 1, 500)], 48000, 4800))

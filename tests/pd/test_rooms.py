@@ -6,6 +6,7 @@ import numpy as np
 
 from harness import Patch, needs_data
 from rooms import TO_BEAT, decay_s, fit_and_play, measure, octaves
+from trials import Case
 from truth import closed_form, error_db, noise, partial, random_modes
 
 RATE = 16000
@@ -126,3 +127,23 @@ class Large(unittest.TestCase):
         patch.send(None, "; stop bang", on=patch.obj("delay 1", ready))
         patch.run(batch=False, stop_ms=600000)
         self.assertRegex(patch.console, "12001 modes.*; sounding")
+
+
+class LargeBanks(Case):
+    def faded(self, size):
+        """The level of a mode 0.2 and 0.45 s after its model of 8,193 modes has given way to one of this size."""
+        patch = Patch()
+        for name, count in (("old", 8193), ("new", size)):
+            (patch.folder / name).write_text("freq,gain,rate\n1000,1,0\n" + "".join(f"{2000 + k},0,9\n" for k in range(count - 1)))
+        bank = patch.obj("modal~")
+        patch.send(bank, "read old, bang")
+        patch.send(bank, "read new", at=20)
+        patch.record(bank)
+        sound = np.abs(patch.run(23040)[0])
+        return sound[10536:10584].max(), sound[22560:].max()
+
+    def test_a_model_with_as_many_modes_takes_over(self):
+        np.testing.assert_allclose(self.faded(8193), (1, 1), atol=0.01)
+
+    def test_before_any_other_the_old_one_fades_over_0_4_s(self):
+        np.testing.assert_allclose(self.faded(1), (0.5, 0), atol=0.01)
