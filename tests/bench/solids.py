@@ -1,4 +1,4 @@
-"""[modalmesh] beside CalculiX's quadratic tetrahedra, which Gmsh makes, on the objects of the examples."""
+"""[modalmesh] beside CalculiX's quadratic tetrahedra, which Gmsh makes, on the objects of the examples; and large solves."""
 import re
 import resource
 import subprocess
@@ -6,9 +6,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import scipy.io
+import scipy.sparse
 
-from measure import table
-from harness import ROOT, Patch
+from measure import peak_kb, table
+from harness import DATA, ROOT, Patch
 
 MODES = 20
 YOUNG_PA, POISSON, DENSITY = 1e11, 0.3, 8000
@@ -73,7 +75,31 @@ def compare(name, shape, geo, element_size):
         yield [name, quality, our_s, f"{np.median(abs(cents)):.1f}", f"{cents[abs(cents).argmax()]:+.1f}", f"{estimate:.1f}", unknowns, their_s]
 
 
+def cost(name, box, *message):
+    patch = Patch()
+    patch.send(patch.obj(box), *message)
+    size_kb, seconds = with_cpu_seconds(lambda: peak_kb(patch))
+    return [name, seconds, round(size_kb / 1000)]
+
+
+def large_solves():
+    for quality in ("normal", "fine") if DATA.exists() else ():
+        yield cost(f"The published bell, 64 modes, {quality}", "modalmesh -sync", f"quality {quality}, read", DATA / "meshes/englishBell.obj")
+    # A lattice of 33^3 points with three coupled coordinates, each tied to its 26 neighbours.
+    row = scipy.sparse.diags([-1.0, 2.01, -1.0], [-1, 0, 1], (33, 33))
+    near = scipy.sparse.diags([1.0, 4.0, 1.0], [-1, 0, 1], (33, 33))
+    kron = scipy.sparse.kron
+    lattice = kron(kron(row, near), near) + 1.3 * kron(kron(near, row), near) + 1.7 * kron(kron(near, near), row)
+    stiffness = kron(lattice, 1e6 * (np.diag([3, 4, 5]) + 1), "coo")
+    with tempfile.TemporaryDirectory() as folder:
+        scipy.io.mmwrite(Path(folder, "k.mtx"), stiffness, symmetry="symmetric", precision=8)
+        scipy.io.mmwrite(Path(folder, "m.mtx"), scipy.sparse.identity(stiffness.shape[0]))
+        yield cost(f"A lattice of {stiffness.shape[0]:,} coordinates and {stiffness.nnz:,} entries, 50 modes, by `ss2modal`", "ss2modal -sync",
+                   "read M", Path(folder, "m.mtx"), ", read K", Path(folder, "k.mtx"), ", count 50, bang")
+
+
 if __name__ == "__main__":
     cases = [("Bell", "mesh-bell", 0.028), ("Glass", "mesh-glass", 3), ("Marimba bar", "mesh-marimba", 0.004)]
     table(["", "Quality", "CPU, s", "Median, cents", "Worst", "Reported `cents`", "CalculiX: unknowns", "CPU, s"],
           (row for name, example, size in cases for row in compare(name, [*shape_of(example), ", bang"], geometry(*shape_of(example)), size)))
+    table(["", "CPU, s", "Peak, MB"], large_solves())
