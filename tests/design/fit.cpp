@@ -60,7 +60,7 @@ BOOST_AUTO_TEST_CASE(without_noise_no_mode_is_invented) {
     BOOST_TEST(fit.residual_db < -100);
 }
 
-BOOST_AUTO_TEST_CASE(a_close_pair_is_told_apart) {
+BOOST_AUTO_TEST_CASE(a_close_pair_is_told_apart, *takes_s(4)) {
     for (const double phase : {0.0, 2.0, pi}) {
         const Fit fit = fit_recording(
             with_noise(closed_form({{440, 0.5, 2}, {440.7, 0.4, 2.5, phase}}, 48000, 144000), -60), 48000, at_most(2));
@@ -139,7 +139,7 @@ BOOST_AUTO_TEST_CASE(awkward_sounds_stay_instruments) {
     }
 }
 
-BOOST_AUTO_TEST_CASE(hundreds_of_modes_are_fitted_in_bands) {
+BOOST_AUTO_TEST_CASE(hundreds_of_modes_are_fitted_in_bands, *takes_s(1)) {
     Random random(3);
     std::vector<TypedMode> modes;
     modes.reserve(220);
@@ -187,7 +187,7 @@ BOOST_AUTO_TEST_CASE(a_dense_fit_reports_its_progress_and_can_be_cancelled) {
     BOOST_CHECK_THROW(fit_recording(room, 8000, at_most(64, FitMethod::dense), Progress(state)), Cancelled);
 }
 
-BOOST_AUTO_TEST_CASE(a_response_gives_back_its_resonances) {
+BOOST_AUTO_TEST_CASE(a_response_gives_back_its_resonances, *takes_s(3)) {
     const auto truth = [](double freq_hz) {
         const Complex s(0, two_pi * freq_hz);
         Complex sum = 0.2;
@@ -212,7 +212,7 @@ BOOST_AUTO_TEST_CASE(a_response_gives_back_its_resonances) {
         }
 }
 
-BOOST_AUTO_TEST_CASE(measured_responses_have_their_published_peaks, *utf::precondition(has_data)) {
+BOOST_AUTO_TEST_CASE(measured_responses_have_their_published_peaks, *takes_s(7) * utf::precondition(has_data)) {
     const std::vector<std::pair<std::string, std::vector<double>>> files{
         {"ruler.csv", {39.7, 108.6, 211.8, 352.8, 551.1}}, {"noisy.csv", {34.1, 212.2}}};
     for (const auto& [name, peaks] : files) {

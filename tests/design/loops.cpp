@@ -74,7 +74,7 @@ void check_loop(const Loop& loop, const std::vector<TypedMode>& originals, doubl
 
 BOOST_AUTO_TEST_SUITE(loops_tests)
 
-BOOST_AUTO_TEST_CASE(rows_go_to_loops_and_strays_stay) {
+BOOST_AUTO_TEST_CASE(rows_go_to_loops_and_strays_stay, *takes_s(3)) {
     struct Case {
         std::vector<TypedMode> modes;
         std::size_t loops;

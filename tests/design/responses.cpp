@@ -85,7 +85,7 @@ BOOST_AUTO_TEST_CASE(the_opposite_convention_is_found) {
     check_two_modes(fit.model, 2e-3);
 }
 
-BOOST_AUTO_TEST_CASE(an_early_response_gets_no_false_modes) {
+BOOST_AUTO_TEST_CASE(an_early_response_gets_no_false_modes, *takes_s(1)) {
     const Fit fit = fit_of("early_response.txt");
     BOOST_TEST(!fit.conjugated);
     BOOST_TEST(std::abs(fit.delay_s + 0.005) < 1e-4, fit.delay_s);
@@ -94,7 +94,7 @@ BOOST_AUTO_TEST_CASE(an_early_response_gets_no_false_modes) {
     BOOST_TEST(to_db(sound.bottomRows(16000 - 3920).norm() / sound.norm()) < -60);
 }
 
-BOOST_AUTO_TEST_CASE(random_delays_and_conventions_are_found) {
+BOOST_AUTO_TEST_CASE(random_delays_and_conventions_are_found, *takes_s(8)) {
     for (unsigned seed = 0; seed < 12; ++seed)
         BOOST_TEST_CONTEXT("seed " << seed) {
             Random random(seed);
@@ -109,13 +109,13 @@ BOOST_AUTO_TEST_CASE(random_delays_and_conventions_are_found) {
         }
 }
 
-BOOST_AUTO_TEST_CASE(no_peak_hides_between_the_points) {
+BOOST_AUTO_TEST_CASE(no_peak_hides_between_the_points, *takes_s(1)) {
     Random random(3);
     MeasuredResponse sparse = measure(random.modes(30, 60, 400, 5, 50), 0, false, random);
     BOOST_TEST(highest_rise_db(fit_response(sparse).model, sparse) < 3);
 }
 
-BOOST_AUTO_TEST_CASE(real_measurements_are_fitted, *utf::precondition(has_data)) {
+BOOST_AUTO_TEST_CASE(real_measurements_are_fitted, *takes_s(2) * utf::precondition(has_data)) {
     for (const char* name : {"rew_car.txt", "resonator.s2p"}) {
         const MeasuredResponse response = read_response(data_path("measured/") + name);
         const Fit fit = fit_response(response);

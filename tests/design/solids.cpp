@@ -65,7 +65,7 @@ Solid check_solid(const SolidSpec& spec, const std::vector<double>& truth, doubl
     return solid;
 }
 
-BOOST_AUTO_TEST_CASE(a_sphere_and_a_cube_have_every_repeated_mode) {
+BOOST_AUTO_TEST_CASE(a_sphere_and_a_cube_have_every_repeated_mode, *takes_s(1)) {
     std::vector<double> lamb;
     for (const auto& [value, times] : {std::pair{2.50113, 5}, {2.64622, 5}, {3.52999, 3}, {3.86470, 7}, {3.93740, 7}})
         lamb.insert(lamb.end(), times, value);
@@ -92,7 +92,7 @@ BOOST_AUTO_TEST_CASE(free_plates) {
                 {5.3583, 5.3583, 9.0031, 12.439, 12.439, 20.475, 20.475}, 3, plate_hz);
 }
 
-BOOST_AUTO_TEST_CASE(a_thin_hemisphere) {
+BOOST_AUTO_TEST_CASE(a_thin_hemisphere, *takes_s(4)) {
     PlanePoints section = arc(1.0025, 0, pi / 2, 48);
     for (const Eigen::Vector2d& point : arc(0.9975, pi / 2, 0, 48))
         section.push_back(point);
@@ -162,7 +162,7 @@ BOOST_AUTO_TEST_CASE(a_damaged_mesh_rings_as_the_clean_one) {
     check_solid(solid_of(soup, 5), steel_bar_hz(), 3);
 }
 
-BOOST_AUTO_TEST_CASE(shells_that_touch_or_overlap_are_one_body) {
+BOOST_AUTO_TEST_CASE(shells_that_touch_or_overlap_are_one_body, *takes_s(1)) {
     const Mesh left = make_bar(0.17, 0.03, {0.01});
     for (const Mesh& mesh :
          {together(left, moved(make_bar(0.13, 0.03, {0.01}), {0.17, 0, 0})), together(left, moved(left, {0.13, 0, 0})),
@@ -223,7 +223,7 @@ BOOST_AUTO_TEST_CASE(size_stiffness_and_density_need_no_new_solve) {
     BOOST_TEST(make_solid(spec, nullptr, {}, first.solution).solution != first.solution);
 }
 
-BOOST_AUTO_TEST_CASE(a_saved_model_keeps_its_shapes) {
+BOOST_AUTO_TEST_CASE(a_saved_model_keeps_its_shapes, *takes_s(1)) {
     const Model made = make_solid(solid_of(make_bar(0.3, 0.2, {0.02, 0.01, 0.02}), 64)).model;
     const std::string text = native_text(made);
     BOOST_TEST(text.size() < 2'000'000U);
@@ -247,7 +247,7 @@ BOOST_AUTO_TEST_CASE(bad_shapes_say_why) {
     BOOST_CHECK_THROW(make_solid(solid_of(steel_bar(), 1), nullptr, Progress(state)), Cancelled);
 }
 
-BOOST_AUTO_TEST_CASE(published_meshes, *boost::unit_test::precondition(has_data)) {
+BOOST_AUTO_TEST_CASE(published_meshes, *takes_s(2) * boost::unit_test::precondition(has_data)) {
     SolidSpec fork = solid_of(read_mesh(data_path("meshes/fork_TET-1-0.msh")), 4);
     fork.material = {207e9, 0.33, 7829, 0};
     const Model model = make_solid(fork).model;

@@ -75,7 +75,7 @@ BOOST_AUTO_TEST_CASE(defective_matrices_play) {
     BOOST_TEST(diagonalize(systems[2]).model.fir.size() == 7U);
 }
 
-BOOST_AUTO_TEST_CASE(planted_jordan_blocks_play) {
+BOOST_AUTO_TEST_CASE(planted_jordan_blocks_play, *takes_s(1)) {
     Random random(2);
     double worst = -infinity;
     for (int trial = 0; trial < 40; ++trial)

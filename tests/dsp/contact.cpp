@@ -76,7 +76,7 @@ double energy_centroid_hz(const Vector& sound) {
 
 BOOST_AUTO_TEST_SUITE(contact_tests)
 
-BOOST_AUTO_TEST_CASE(energy_never_rises_whatever_is_changed) {
+BOOST_AUTO_TEST_CASE(energy_never_rises_whatever_is_changed, *takes_s(1)) {
     for (unsigned seed = 0; seed < 120; ++seed) {
         Random random(seed);
         Contact contact(static_cast<ContactKind>(seed % 5));
@@ -101,7 +101,7 @@ BOOST_AUTO_TEST_CASE(energy_never_rises_whatever_is_changed) {
     }
 }
 
-BOOST_AUTO_TEST_CASE(a_lossless_rattle_gains_nothing_in_a_minute) {
+BOOST_AUTO_TEST_CASE(a_lossless_rattle_gains_nothing_in_a_minute, *takes_s(1)) {
     Contact contact;
     contact.set_exact(true);
     contact.set_model(share(make_body({Body::string, 110, 32, DecayTimes{infinity, infinity, 0}})));

@@ -23,6 +23,12 @@ not_instrumented = unittest.skipIf(INSTRUMENTED, "a sanitizer or emulator needs 
 LINUX = (LIBRARY / "modal.pd_linux").exists()
 on_linux = unittest.skipUnless(LINUX, "it needs the tools of Linux")
 HUNG_S = 7200 if INSTRUMENTED else 900
+MOST_S = float(os.environ.get("MODAL_TEST_SECONDS", "inf"))
+
+
+def takes_s(seconds):
+    """For a test in which Pd works about this long on a plain machine."""
+    return unittest.skipIf(seconds > MOST_S, "it takes more than MODAL_TEST_SECONDS")
 
 
 def write_wav(path, samples, rate=48000):

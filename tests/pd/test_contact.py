@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 
-from harness import DATA, Patch, needs_data
+from harness import DATA, Patch, needs_data, takes_s
 from test_playing import SHAPES, give, recordings
 from trials import Case, played
 from truth import cents, error_db, impulse, partial
@@ -112,6 +112,7 @@ class Hammer(unittest.TestCase):
 
 
 class Bow(unittest.TestCase):
+    @takes_s(2)
     def test_helmholtz_motion(self):
         pick, good, strokes = random.Random(1), [], []
         def between(low, high):
@@ -149,6 +150,7 @@ class Bow(unittest.TestCase):
         self.check_sings(SHAPES)
 
     @needs_data
+    @takes_s(13)
     def test_it_sings_on_every_recording(self):
         self.check_sings(recordings())
 
@@ -206,6 +208,7 @@ class Winds(unittest.TestCase):
             self.assertLess(cents(pitch_hz(sound, freq), freq), 60)
 
     @needs_data
+    @takes_s(4)
     def test_the_reed_plays_a_measured_cylinder(self):
         patch = Patch()
         fitter, reed = patch.chain("modalfit -sync", "modalcontact~ reed")

@@ -3,7 +3,7 @@ import unittest
 
 import numpy as np
 
-from harness import DATA, Patch, needs_data
+from harness import DATA, Patch, needs_data, takes_s
 from trials import Case, made
 from truth import closed_form, error_db, noise, random_modes
 
@@ -47,6 +47,7 @@ class Fit(unittest.TestCase):
         return patch, fitter
 
     @needs_data
+    @takes_s(16)
     def test_recordings_beat_the_baseline(self):
         for column, count in enumerate((32, 128)):
             gains = []

@@ -3,7 +3,7 @@ import unittest
 
 import numpy as np
 
-from harness import Patch, errors_in
+from harness import Patch, errors_in, takes_s
 from trials import Case, played
 from truth import cents, click_height, closed_form, error_db, impulse, partial, random_modes
 
@@ -21,6 +21,7 @@ def pluck(settings, rate, samples, block=None):
 
 
 class Loop(unittest.TestCase):
+    @takes_s(2)
     def test_the_fundamental_is_within_a_cent(self):
         settings = [(freq, message) for freq in (20, 110, 987.75, 3520, 5000) for message in
                     ("t60 2000", "t60 900 60 9000", "odd 1", "stiffness 0.001", "filter 0.5 0.5 0 0 0", "odd 1, filter 0.7 0 0 -0.3 0")]

@@ -3,7 +3,7 @@ import unittest
 
 import numpy as np
 
-from harness import DATA, ROOT, Patch, needs_data, not_instrumented
+from harness import DATA, ROOT, Patch, needs_data, not_instrumented, takes_s
 from trials import Case, made
 
 BAR = "quality draft, count 8, material 2e+11 0.3 7850 0.0002, bar 0.3 0.03 0.01"
@@ -88,6 +88,7 @@ class Mesh(unittest.TestCase):
         np.testing.assert_allclose(patch.said("mass"), [[78.5]], 1e-5)
         np.testing.assert_allclose([patch.contents("upper"), patch.contents("lower")], [np.ones(8), np.zeros(8)], atol=1e-4)
 
+    @takes_s(1)
     def test_it_works_aside_and_cancel_stops_it(self):
         patch = Patch()
         slow = patch.obj("modalmesh")

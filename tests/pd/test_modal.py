@@ -2,12 +2,13 @@ import unittest
 
 import numpy as np
 
-from harness import DATA, Patch, has_multichannel, needs_data
+from harness import DATA, Patch, has_multichannel, needs_data, takes_s
 from trials import Case, played
 from truth import click_height, closed_form, convolve, error_db, impulse, noise, random_modes
 
 
 class Accuracy(unittest.TestCase):
+    @takes_s(3)
     def test_ten_seconds_of_noise_at_every_rate_and_block(self):
         modes = random_modes(64, 20, 18000)
         for rate in (44100, 48000, 96000, 192000):

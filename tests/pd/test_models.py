@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import LIBRARY, PD, ROOT, Patch, not_instrumented, on_linux
+from harness import LIBRARY, PD, ROOT, Patch, not_instrumented, on_linux, takes_s
 from trials import Case, made, modes_of, played
 from truth import cents, noise
 
@@ -28,6 +28,7 @@ def peak_near(sound, freq_hz):
 
 
 class Instruments(unittest.TestCase):
+    @takes_s(1)
     def test_each_plays_at_once_in_tune_and_at_a_good_level(self):
         self.assertEqual(sorted(NAMES), sorted(path.stem for path in MODELS.glob("*.json")))
         for name in NAMES:
@@ -43,6 +44,7 @@ class Instruments(unittest.TestCase):
                         cents, level_db = peak_near(sound, ratio * 440 * 2 ** ((key - 69) / 12))
                         self.assertTrue(abs(cents) < 5 and level_db > -45, (ratio, cents, level_db))
 
+    @takes_s(1)
     def test_another_instrument_under_a_bow_or_a_breath_is_no_blast(self):
         for kind in ("bow", "reed"):
             for first, second in itertools.permutations(("piano-string", "bowl", "plate", "marimba"), 2):

@@ -5,7 +5,7 @@ import unittest
 
 import numpy as np
 
-from harness import DATA, ROOT, Patch, errors_in, needs_data, read_wav
+from harness import DATA, ROOT, Patch, errors_in, needs_data, read_wav, takes_s
 from trials import LN_1000, Case, made, modes_of
 from truth import closed_form
 
@@ -39,6 +39,7 @@ class OtherTools(unittest.TestCase):
                 np.testing.assert_allclose(found, freqs, 2e-4)
                 self.assertIn(note, patch.console)
 
+    @takes_s(1)
     def test_the_delay_and_the_convention_are_reported(self):
         patch, _ = read("modalfit -sync", "read early_response.txt")
         self.assertAlmostEqual(patch.said("delay")[0][0], -5, delta=0.1)
@@ -51,6 +52,7 @@ class OtherTools(unittest.TestCase):
         _, found = read("pfe -sync", "rate 48000, read a short_num_dt.json den, bang")
         np.testing.assert_allclose(found, [6000], 1e-5)
 
+    @takes_s(1)
     def test_a_header_of_five_million_columns_is_refused(self):
         patch = Patch()
         (patch.folder / "wide.csv").write_text("freq,gain,rate" + ",x" * 5_000_000 + "\n1,2,3\n")
@@ -60,6 +62,7 @@ class OtherTools(unittest.TestCase):
         self.assertEqual(patch.console.count("limit of 16384"), 2)
 
     @needs_data
+    @takes_s(4)
     def test_published_files_load(self):
         _, found = read("modes", "read uff55.uff", folder=DATA / "measured")
         self.assertEqual(found, [10, 12, 13])

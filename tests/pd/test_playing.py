@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from harness import DATA, LIBRARY, ROOT, Patch, atoms, needs_data, not_instrumented
+from harness import DATA, LIBRARY, ROOT, Patch, atoms, needs_data, not_instrumented, takes_s
 from truth import cents, closed_form, error_db, noise, partial, random_modes
 
 SHAPES = ["string", "bar", "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a"]
@@ -70,10 +70,12 @@ class Even(unittest.TestCase):
                 print(f"{source}: {found.min():.2f} to {found.max():.2f} dB")
                 self.assertLess(np.abs(found).max(), 2)
 
+    @takes_s(5)
     def test_on_every_shape(self):
         self.check(SHAPES)
 
     @needs_data
+    @takes_s(6)
     def test_on_every_recording(self):
         self.check(recordings())
 
@@ -108,6 +110,7 @@ class Levels(unittest.TestCase):
                 sound = self.response(source, setting, "noise", rate, block)
                 self.assertLess(abs(10 * np.log10(np.sum(sound ** 2))), 2)
 
+    @takes_s(2)
     def test_on_every_shape_and_a_loop(self):
         self.check(SHAPES + ["delayloop~ 220 2000", "delayloop~ 110 2000 300 4000"], ["decay 1", "decay 0.05, transpose 19, damp 900"])
 
@@ -265,6 +268,7 @@ class Fits(unittest.TestCase):
         for name, key in [("guitar_A2", 45), ("piano_C4", 60), ("tubular_bell_C4", 60), ("water_glass_C5", 72), ("xylophone_C5", 84)]:
             self.assertLess(cents(fit_of(name).said("pitch")[0][0], 440 * 2 ** ((key - 69) / 12)), 50, name)
 
+    @takes_s(3)
     def test_an_attack_gives_back_the_start_of_the_recording(self):
         for name in ("xylophone_C5", "timpani"):
             fit = fit_of(name, "count 16, attack 100,")

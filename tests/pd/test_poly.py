@@ -3,7 +3,7 @@ import unittest
 
 import numpy as np
 
-from harness import Patch, has_multichannel, needs_data
+from harness import Patch, has_multichannel, needs_data, takes_s
 from test_playing import SHAPES, give, recordings
 from trials import Case, played
 from truth import cents, closed_form, error_db, partial
@@ -102,10 +102,12 @@ class Poly(unittest.TestCase):
             self.assertLess(chord, 1, source)
             self.assertLess(20 * np.log10(max(keys) / min(keys)), 2, source)
 
+    @takes_s(1)
     def test_every_shape_is_even_and_leaves_room_for_ten_keys(self):
         self.check_keyboard(SHAPES)
 
     @needs_data
+    @takes_s(1)
     def test_every_recording_is_even_and_leaves_room_for_ten_keys(self):
         self.check_keyboard(recordings())
 

@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 
-from harness import Patch, needs_data
+from harness import Patch, needs_data, takes_s
 from rooms import TO_BEAT, decay_s, fit_and_play, measure, octaves
 from trials import Case
 from truth import closed_form, error_db, noise, partial, random_modes
@@ -71,6 +71,7 @@ class Dense(unittest.TestCase):
             self.assertEqual("method dense" in patch.console, named)
 
     @needs_data
+    @takes_s(6)
     def test_published_sounds(self):
         for name, (modes, residual) in TO_BEAT.items():
             with self.subTest(name):

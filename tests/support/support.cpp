@@ -121,6 +121,13 @@ std::string data_path(const std::string& name) {
     return words(MODAL_TEST_DATA, "/", name);
 }
 
+boost::unit_test::precondition takes_s(double seconds) {
+    return boost::unit_test::precondition([seconds](boost::unit_test::test_unit_id /*test*/) {
+        const char* const most = std::getenv("MODAL_TEST_SECONDS");
+        return most == nullptr || seconds <= std::strtod(most, nullptr);
+    });
+}
+
 boost::test_tools::assertion_result has_data(boost::unit_test::test_unit_id /*test*/) {
     return std::filesystem::exists(std::filesystem::u8path(data_path("SOURCES.md")));
 }
