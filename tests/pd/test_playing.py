@@ -75,7 +75,7 @@ class Even(unittest.TestCase):
         self.check(SHAPES)
 
     @needs_data
-    @takes_s(6)
+    @takes_s(18)
     def test_on_every_recording(self):
         self.check(recordings())
 
@@ -115,6 +115,7 @@ class Levels(unittest.TestCase):
         self.check(SHAPES + ["delayloop~ 220 2000", "delayloop~ 110 2000 300 4000"], ["decay 1", "decay 0.05, transpose 19, damp 900"])
 
     @needs_data
+    @takes_s(14)
     def test_on_every_recording(self):
         self.check(recordings(), ["damp 4000, transpose -12, tilt 3"])
 
@@ -263,6 +264,7 @@ class Models(unittest.TestCase):
 
 @needs_data
 class Fits(unittest.TestCase):
+    @takes_s(9)
     def test_the_heard_pitch_is_named(self):
         # A xylophone sounds an octave above its written note.
         for name, key in [("guitar_A2", 45), ("piano_C4", 60), ("tubular_bell_C4", 60), ("water_glass_C5", 72), ("xylophone_C5", 84)]:

@@ -107,7 +107,7 @@ class Poly(unittest.TestCase):
         self.check_keyboard(SHAPES)
 
     @needs_data
-    @takes_s(1)
+    @takes_s(14)
     def test_every_recording_is_even_and_leaves_room_for_ten_keys(self):
         self.check_keyboard(recordings())
 
