@@ -120,11 +120,13 @@ BOOST_AUTO_TEST_CASE(a_bank_plays_without_the_heap) {
         [&] {
             bank.set_model(share(diagonalize(mixed_system(), {Method::impulse, 44100}).model));
         },
+        [&] { bank.set_decay_factor(1e-3); },
+        [&] { bank.set_model(share(free_masses())); },
+        [&] { bank.set_decay_factor(1); },
         [&] {
             bank.set_model(share(make_body({Body::string, 2, 8200, {}}))); // In slices
         },
         [&] { bank.set_decay_factor(1e-3); },
-        [&] { bank.set_model(share(free_masses())); },
     };
     BOOST_TEST(heap_calls_while_playing(bank, changes,
                                         [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
