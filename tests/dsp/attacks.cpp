@@ -50,6 +50,21 @@ BOOST_AUTO_TEST_CASE(a_soft_mallet_dulls_it_and_a_signal_does_not_play_it) {
     BOOST_TEST(play(with_attack(burst(100, 1)), impulse(500)).isZero(0));
 }
 
+BOOST_AUTO_TEST_CASE(a_damper_acts_on_it_but_tilt_and_decay_do_not) {
+    const Vector plain = burst(1000, 1);
+    const auto played = [&](const auto& change) {
+        Bank bank;
+        bank.set_model(share(with_attack(plain)));
+        change(bank);
+        bank.strike(1);
+        return ring(bank, 9600);
+    };
+    const Vector fall = (-std::log(1000) * Eigen::ArrayXd::LinSpaced(9600, 0, 9599) / 4800).exp();
+    BOOST_TEST(error_db(played([](Bank& bank) { bank.set_damper_t60_s(0.1); }), plain.cwiseProduct(fall)) < -120);
+    BOOST_TEST(error_db(played([](Bank& bank) { bank.set_tilt(-6); }), plain) < -120);
+    BOOST_TEST(error_db(played([](Bank& bank) { bank.set_decay_factor(0.1); }), plain) < -120);
+}
+
 BOOST_AUTO_TEST_CASE(only_a_model_that_needs_it_is_written_as_version_2) {
     const Model saved = read_model(MODAL_TEST_FILES "/version-2.json");
     BOOST_TEST(contains(native_text(saved), R"("version":2)"));

@@ -4,7 +4,9 @@ import subprocess
 import unittest
 import zlib
 
-from harness import Patch, not_instrumented, on_linux, pd_command
+import numpy as np
+
+from harness import Patch, not_instrumented, on_linux, pd_command, takes_s
 from trials import Case, complaints, made
 
 HUGE = 2_000_000_000
@@ -80,3 +82,22 @@ class MoreLimits(Case):
         for size, message, limit in ((2501, "bang", "limit is 5000"), (1000001, "count 1, bang", "1000000")):
             files = {"a.mtx": f"%%MatrixMarket matrix coordinate real general\n{size} {size} 1\n1 1 1\n"}
             self.assertIn(limit, made("ss2modal -sync", message=f"read M a.mtx, read K a.mtx, {message}", files=files, errors=True).console)
+
+    def test_poles_in_one_block(self):
+        self.assertIn("limit is 128", *complaints(*(("pfe -sync", "poles" + " 0.01 0" * size + ", bang") for size in (128, 129))))
+
+    def test_samples_of_all_channels(self):
+        size = 2 ** 26 + 2
+        header = struct.pack("<4sI4s4sIHHIIHH4sI", b"RIFF", 36 + size, b"WAVE", b"fmt ", 16, 1, 2, 48000, 96000, 2, 8, b"data", size)
+        self.assertRegex(made("modalfit -sync", message="read a.wav", files={"a.wav": header + bytes(size)}, errors=True).console, f"limit of {2 ** 26}")
+
+    @takes_s(6)
+    def test_entries_of_a_factor(self):
+        """Springs between random pairs: no order of elimination keeps such a factor sparse."""
+        size = 80000
+        pairs = np.sort(np.random.default_rng(1).integers(1, size + 1, (6 * size, 2)))
+        def matrix(rows):
+            return f"%%MatrixMarket matrix coordinate real symmetric\n{size} {size} {len(rows)}\n" + "".join(rows)
+        diagonal = [f"{k} {k} 100\n" for k in range(1, size + 1)]
+        files = {"m.mtx": matrix(diagonal), "k.mtx": matrix(diagonal + [f"{b} {a} -1\n" for a, b in pairs if a != b])}
+        self.assertIn("limit of 5e+08", made("ss2modal -sync", message="read M m.mtx, read K k.mtx, count 1, bang", files=files, errors=True).console)
