@@ -8,8 +8,10 @@ from test_playing import SHAPES, give, recordings
 from trials import Case, played
 from truth import cents, closed_form, error_db, partial
 
+PLAIN = "modes 440 1 2000, track 0, even 0, hardness 1"
 
-def play(score, samples=48000, box="modalpoly~", setup="modes 440 1 2000, track 0, even 0, hardness 1", outlets=1, block=None):
+
+def play(score, samples=48000, box="modalpoly~", setup=PLAIN, outlets=1, block=None):
     """The score has times in ms, and messages."""
     patch = Patch(block)
     poly = patch.obj(box)
@@ -113,8 +115,6 @@ class Poly(unittest.TestCase):
 
 
 class KeyboardRules(Case):
-    PLAIN = "modes 440 1 2000, track 0, even 0, hardness 1"
-
     def test_its_defaults(self):
         self.check_defaults("modalpoly~", "modes 220 0.5 500 500 0.2 500, tilt 6", "81 127, 85 60",
                             [("even 1", "even 0"), ("track 0.5", "track 0"), ("hardness 0.7 1", "hardness 0 1")])
@@ -122,35 +122,35 @@ class KeyboardRules(Case):
 
     def test_it_has_16_voices(self):
         chord = ", ".join(f"{key} {127 if key > 60 else 20}" for key in range(60, 77))
-        default, sixteen, more = (played(box, f"{self.PLAIN}, limit 0, {chord}")[0] for box in ("modalpoly~", "modalpoly~ 16", "modalpoly~ 17"))
+        default, sixteen, more = (played(box, f"{PLAIN}, limit 0, {chord}")[0] for box in ("modalpoly~", "modalpoly~ 16", "modalpoly~ 17"))
         np.testing.assert_array_equal(default, sixteen)
         self.same(more - default, closed_form([(440 * 2 ** (-9 / 12), 0.25 * (20 / 127) ** 2, 2000)], 48000, 4800), -40)
 
     def test_a_stolen_voice_fades_in_60_ms(self):
-        sound, = played("modalpoly~ 1", [(None, f"{self.PLAIN}, decay inf, 93 127"), (40, "0 0.001")], samples=9600)
+        sound, = played("modalpoly~ 1", [(None, f"{PLAIN}, decay inf, 93 127"), (40, "0 0.001")], samples=9600)
         self.assertAlmostEqual(np.abs(sound[1920 + 1426:1920 + 1454]).max(), 0.125, delta=0.006)
         self.assertLess(np.abs(sound[1920 + 2880 + 64:]).max(), 1e-6)
 
     def test_the_pedal_is_down_from_64_and_release_inf_is_no_damper(self):
-        held, pedal, none, up = played("modalpoly~", *([(None, f"{self.PLAIN}, {first}, 69 127"), (20, then)] for first, then in
+        held, pedal, none, up = played("modalpoly~", *([(None, f"{PLAIN}, {first}, 69 127"), (20, then)] for first, then in
                                                        [("print", "print"), ("sustain 64", "69 0"), ("release inf", "69 0"), ("sustain 63", "69 0")]))
         self.same(pedal, held)
         self.same(none, held)
         self.differs(up, held)
 
     def test_a_bend_of_one_key_ends_when_it_is_played_again(self):
-        sound, = played("modalpoly~", [(None, f"{self.PLAIN}, 69 127, bend 2 69"), (40, "69 127")], samples=14400)
+        sound, = played("modalpoly~", [(None, f"{PLAIN}, 69 127, bend 2 69"), (40, "69 127")], samples=14400)
         self.assertLess(cents(partial(sound, 48000, 440, 0.1, 0.1)[0], 440), 0.1)
 
     def test_a_bang_is_a_note_at_freq_or_at_its_own_pitch_until_flush(self):
-        own, tuned, flushed = played("modalpoly~", f"{self.PLAIN}, bang", f"{self.PLAIN}, freq 300, strike 0.5",
-                                     [(None, f"{self.PLAIN}, bang"), (20, "flush")], samples=14400)
+        own, tuned, flushed = played("modalpoly~", f"{PLAIN}, bang", f"{PLAIN}, freq 300, strike 0.5",
+                                     [(None, f"{PLAIN}, bang"), (20, "flush")], samples=14400)
         self.same(own, closed_form([(440, 0.25, 2000)], 48000, 14400))
         self.same(tuned, closed_form([(300, 0.125, 2000)], 48000, 14400))
         self.assertAlmostEqual(partial(flushed, 48000, 440, 0.1, 0.1)[1], 1 / (1 / 2000 + 1 / 300), delta=1)
 
     def test_contact_none_strikes_again(self):
-        plain, back, hammered = played("modalpoly~", *(f"{self.PLAIN}, {message}, 69 127" for message in ("print", "contact bow, contact none", "contact hammer")))
+        plain, back, hammered = played("modalpoly~", *(f"{PLAIN}, {message}, 69 127" for message in ("print", "contact bow, contact none", "contact hammer")))
         self.same(back, plain)
         self.differs(hammered, plain)
 

@@ -40,9 +40,8 @@ def made(*boxes, message, files=None, errors=False, **arrays):
 
 def modes_of(patch):
     """Rows of frequency, size of the gain, and T60 in ms."""
-    def size(gain):
-        return np.linalg.norm(gain)
-    return np.array([[mode["freq_hz"], size(mode["in"][0]) * size(mode["out"][0]), 1000 * LN_1000 / mode["decay_per_s"]] for mode in patch.model()["modes"]])
+    return np.array([[mode["freq_hz"], np.linalg.norm(mode["in"][0]) * np.linalg.norm(mode["out"][0]), 1000 * LN_1000 / mode["decay_per_s"]]
+                     for mode in patch.model()["modes"]])
 
 
 def complaints(*cases):
