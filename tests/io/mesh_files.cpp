@@ -52,6 +52,41 @@ BOOST_AUTO_TEST_CASE(a_face_need_not_be_convex) {
         area_and_volume(parse_mesh("v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\nf 1 2 3 4 5 6")).first == 3);
 }
 
+/// Gmsh 2.2, with the corners of a unit cube: 1 to 4 round its floor, and 5 to 8 above them.
+Mesh in_a_cube(const std::vector<std::string>& elements) {
+    std::string text = words("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n8\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n",
+                             "5 0 0 1\n6 1 0 1\n7 1 1 1\n8 0 1 1\n$EndNodes\n$Elements\n", elements.size(), "\n");
+    for (std::size_t k = 0; k < elements.size(); ++k)
+        text += words(k + 1, " ", elements[k], "\n");
+    return parse_mesh(text + "$EndElements\n");
+}
+
+BOOST_AUTO_TEST_CASE(an_element_in_several_physical_groups_counts_once) {
+    const Mesh cube = in_a_cube({"6 2 1 1 1 2 3 5 6 7", "6 2 1 2 1 3 4 5 7 8", "6 2 2 2 1 3 4 5 7 8",
+                                 "6 2 3 1 1 3 2 5 7 6", "6 2 4 1 1 2 3 5 6 7"});
+    BOOST_TEST(std::abs(area_and_volume(cube).first - 6) < 1e-12);
+    BOOST_TEST(std::abs(area_and_volume(cube).second - 1) < 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(elements_of_every_order_count_by_their_corners) {
+    const auto check = [](const std::vector<int>& types, const char* corners, double volume) {
+        for (const int type : types)
+            BOOST_TEST(std::abs(area_and_volume(in_a_cube({words(type, " 0 ", corners)})).second - volume) < 1e-12,
+                       type);
+    };
+    check({4, 11, 29, 30, 31, 137, 32, 33}, "1 2 4 5", 1.0 / 6);
+    check({5, 12, 92, 93, 94, 17, 99, 100, 101}, "1 2 3 4 5 6 7 8", 1);
+    check({6, 13, 90, 91, 106, 18, 111, 112, 113}, "1 2 3 5 6 7", 0.5);
+    check({7, 14, 118, 119, 120, 19, 125, 126, 127}, "1 2 3 4 5", 1.0 / 3);
+}
+
+BOOST_AUTO_TEST_CASE(nodes_may_have_their_parameters) {
+    const Mesh mesh =
+        parse_mesh("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$ParametricNodes\n3\n1 0 0 0 0 1\n2 2 0 0 1 1 0.5\n"
+                   "3 0 3 0 2 1 0.5 0.5\n$EndParametricNodes\n$Elements\n1\n1 2 0 1 2 3\n$EndElements\n");
+    BOOST_TEST(area_and_volume(mesh).first == 3);
+}
+
 BOOST_AUTO_TEST_CASE(errors_name_the_remedy) {
     CHECK_ERROR(parse_mesh("v 0 0 0\nv 1 0 0\n"), "no faces");
     CHECK_ERROR(parse_mesh("v 0 0 0\nf 1 2 3\n"), "line 2: there is no point 2");
