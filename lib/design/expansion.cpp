@@ -145,6 +145,7 @@ Model to_model(Expansion expansion, const ConversionOptions& options) {
         discretize(expansion, options);
     const bool discrete = expansion.domain == Domain::z;
     Model model;
+    model.kind = BodyKind::other;
     model.timebase = discrete ? Timebase::discrete : Timebase::continuous;
     model.rate_hz = discrete ? options.rate_hz : 0;
     model.delay_samples = discrete ? expansion.delay_samples : 0;

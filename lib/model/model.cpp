@@ -70,7 +70,8 @@ Model select_modes(const Model& model, const std::vector<Index>& modes) {
                    model.blocks,
                    model.fir,
                    model.loops,
-                   model.attacks};
+                   model.attacks,
+                   model.kind};
     selected.poles.reserve(modes.size());
     for (const Index k : modes) {
         selected.poles.push_back(model.poles[k]);

@@ -32,6 +32,15 @@ enum class Timebase {
     discrete,   ///< Re(r z^n) at the model's own rate, `delay_samples` late
 };
 
+/// What a model is a model of; see body_kind.hpp.
+enum class BodyKind {
+    unsaid,
+    other,
+    string, ///< Or a plain tube, which has the same sines for shapes
+    bore,   ///< The input impedance of a wind instrument
+    plate,
+};
+
 /// Repeated or crowded poles, kept coupled because apart they would cancel one another.
 /// Its impulse response is Re(c e^(a t) b), or Re(c a^n b) in a discrete model.
 struct Block {
@@ -90,6 +99,7 @@ struct Model {
     std::vector<Matrix> fir; ///< Taps of outputs x inputs; the first is D
     std::vector<Loop> loops;
     std::vector<Attack> attacks{};
+    BodyKind kind = BodyKind::unsaid;
 
     Index modes() const noexcept { return count(poles); }
     Index inputs() const noexcept { return input_gains.cols(); }

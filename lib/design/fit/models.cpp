@@ -7,6 +7,7 @@ namespace {
 
 Model to_model(const Modes& modes, double unit, double scale) {
     Model model;
+    model.kind = BodyKind::other;
     model.input_gains.setOnes(count(modes.poles), 1);
     model.output_gains.resize(count(modes.poles), modes.gains.cols());
     for (Index k = 0; k < count(modes.poles); ++k) {
@@ -50,6 +51,7 @@ Model with_fitted_gains(const Target& target, const Model& given, double unit, d
         fail("the model has no mode within the range of the measurement");
     solution = fit_gains(target, poles, progress);
     Model model;
+    model.kind = BodyKind::other;
     model.poles = given.poles;
     model.input_gains.setOnes(given.modes(), 1);
     model.output_gains.setZero(given.modes(), solution.gains.cols());

@@ -92,6 +92,7 @@ Solid make_solid(const SolidSpec& spec, Notes* notes, Progress progress, std::sh
     const Vector audible = (angular.array() <= std::max(angular(0), two_pi * 20000)).cast<double>();
     const Position place = liveliest_place(*solution.surface, audible.cwiseQuotient(angular.cwiseAbs2()));
     Model model;
+    model.kind = BodyKind::other;
     model.input_gains.resize(angular.size(), 1);
     for (Index k = 0; k < angular.size(); ++k) {
         model.poles.push_back({angular(k) / two_pi, material.loss_factor * angular(k) / 2});

@@ -61,6 +61,7 @@ Model make_bore(const std::vector<BorePoint>& points, Index modes) {
     };
     const double step = two_pi * sound_m_per_s / (points.back().x_m - points[0].x_m) / 24;
     Model model;
+    model.kind = BodyKind::bore;
     model.timebase = Timebase::continuous;
     std::vector<Complex> residues;
     std::array<double, 3> heights{0, height(step / 2), height(step)};

@@ -113,6 +113,7 @@ Model vowel(const BodySpec& spec) {
     }
     Model model = typed_model(modes);
     model.timebase = Timebase::continuous;
+    model.kind = BodyKind::other;
     return model;
 }
 
@@ -147,6 +148,9 @@ Model make_body(const BodySpec& spec) {
             modes.push_back(along_a_line(spec, k));
 
     Model model;
+    model.kind = spec.body == Body::string || spec.body == Body::tube ? BodyKind::string
+                 : spec.body == Body::plate                           ? BodyKind::plate
+                                                                      : BodyKind::other;
     double total = 0;
     for (const Natural& mode : modes)
         if (total == 0 || root_hz * mode.freq <= highest_audible_hz * modes[0].freq)

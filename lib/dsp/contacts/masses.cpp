@@ -1,5 +1,7 @@
 #include "masses.hpp"
 
+#include "../../model/body_kind.hpp"
+
 namespace modal {
 namespace {
 
@@ -29,11 +31,9 @@ void Masses::load(const PreparedModel& model) {
     const Model& sampled = model.sampled;
     const bool physical = has_masses(sampled);
     Vector inverse = Vector::Zero(sampled.modes());
-    bool sines = sampled.modes() > 2;
     for (Index k = 0; k < sampled.modes(); ++k) {
         const Shape* const shape = sampled.shape(k);
         const bool shaped = shape != nullptr && shape->kind != ShapeKind::none;
-        sines = sines && shaped && shape->kind == ShapeKind::sine;
         // A textbook shape's weights fall by 3 dB an octave, only to please the ear.
         const double slope = shaped && shape->kind < ShapeKind::sampled ? std::sqrt(sampled.poles[k].freq_hz) : 1;
         if (sampled.poles[k].freq_hz > 1e-3)
@@ -42,14 +42,15 @@ void Masses::load(const PreparedModel& model) {
                                                                               : largest(sampled.output_gains.row(k));
     }
     const double most = largest(inverse);
-    // An impedance over that of an endless tube has residues of a few times its lowest frequency.
-    const double residue = most * sampled.rate_hz;
-    const bool bore = model.model->timebase == Timebase::continuous && sampled.shapes.empty() &&
-                      residue > 2 * model.fundamental_hz && residue < 100 * model.fundamental_hz;
     lightness_ = (physical || most == 0 ? inverse : inverse * (2 / most)).cwiseSqrt();
-    body_ = sines ? Body::string : bore ? Body::bore : Body::any;
+    kind_ = body_kind(*model.model);
+    if (kind_ != BodyKind::bore && !(kind_ == BodyKind::string && has_sine_shapes(sampled)))
+        kind_ = BodyKind::other;
     body_kg_ = physical && most > 0 ? 2 / most : 1;
-    bore_residue_ = residue / 2;
+    // A bore that has been made far louder or softer is still blown as a bore.
+    bore_residue_ = std::clamp(most * sampled.rate_hz, least_bore_residue * model.fundamental_hz,
+                               most_bore_residue * model.fundamental_hz) /
+                    2;
 }
 
 double Masses::shape_at(const PreparedModel& model, Index mode, std::optional<Position> position) noexcept {
@@ -65,18 +66,18 @@ void Masses::find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Ve
     const bool bowed = kind == ContactKind::bow;
     const bool blown = is_sustained(kind) && !bowed;
     std::optional<Position> position = voicing.ports->inputs[0];
-    if (!position && bowed && body_ == Body::string) // Where a violinist would put it
+    if (!position && bowed && kind_ == BodyKind::string) // Where a violinist would put it
         position = {0.107, 0};
     for (Index k = 0; k < shapes.size(); ++k) // A mouthpiece is where all modes of a tube have their pressure
-        shapes(k) = blown && body_ == Body::string ? 1 : shape_at(*voicing.model, k, position);
+        shapes(k) = blown && kind_ == BodyKind::string ? 1 : shape_at(*voicing.model, k, position);
 }
 
 Index Masses::choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
                           const Eigen::Ref<Vector>& shapes) const noexcept {
     const std::vector<Pole>& poles = voicing.model->sampled.poles;
-    const Index partial = settings.partial > 0                                       ? settings.partial
-                          : settings.kind == ContactKind::lips && body_ != Body::any ? 2
-                                                                                     : 0;
+    const Index partial = settings.partial > 0                                             ? settings.partial
+                          : settings.kind == ContactKind::lips && kind_ != BodyKind::other ? 2
+                                                                                           : 0;
     Index root = -1;
     double best = 0;
     for (Index k = 0, number = 0, audible = voicing.audible(); k < audible; ++k) {
@@ -110,7 +111,7 @@ void Masses::favour(const Voicing& voicing, ContactKind kind, Index root, bool w
         if (!whole) // The others only colour the root, and the nearest would beat with it
             shapes(k) *= std::min(1.0, 0.2 + 30 * std::abs(below - 1)) *
                          std::sqrt(std::min(0.03 * std::min(peak, 1 / peak), 0.1 * own / (mobility(k) + 1e-300)));
-        else if (body_ == Body::string)
+        else if (kind_ == BodyKind::string)
             shapes(k) *= std::sqrt(std::min(1.0, below));
         else // Or a cone would jump to its octave, and lips be held by a stronger neighbour
             shapes(k) *= std::sqrt(std::min(1.0, std::pow(std::min(below, 1 / below), 0.4) *
@@ -131,7 +132,7 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     const Index root = choose_root(voicing, settings, heard, shapes);
     if (root < 0)
         return footing;
-    const bool whole = bowed ? body_ == Body::string && root == 0 : body_ != Body::any;
+    const bool whole = bowed ? kind_ == BodyKind::string && root == 0 : kind_ != BodyKind::other;
     const double place = std::max(0.02, std::asin(std::min(1.0, std::abs(shapes(root)))) / pi); // Of a bow on a string
     if (is_sustained(settings.kind))
         favour(voicing, settings.kind, root, whole, shapes);
@@ -160,7 +161,7 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     footing.normal = best_normal(footing, whole, place, root_mobility, root_decay);
     const double first_hz = whole ? model.fundamental_hz * voicing.tuning.ratio : footing.root_hz;
     const double own =
-        body_ == Body::bore ? bore_residue_ * voicing.tuning.ratio : (whole ? 8 : 2) * first_hz / root_mobility;
+        kind_ == BodyKind::bore ? bore_residue_ * voicing.tuning.ratio : (whole ? 8 : 2) * first_hz / root_mobility;
     footing.impedance = std::max(own, 2 * least_impedance_peak * root_decay / root_mobility);
     return footing;
 }

@@ -34,8 +34,6 @@ public:
                  Eigen::Ref<Vector> shapes) const noexcept;
 
 private:
-    enum class Body { any, string, bore };
-
     void find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Vector> shapes) const noexcept;
     Index choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
                       const Eigen::Ref<Vector>& shapes) const noexcept;
@@ -43,7 +41,7 @@ private:
                 Eigen::Ref<Vector> shapes) const noexcept;
 
     Vector lightness_;
-    Body body_ = Body::any;
+    BodyKind kind_ = BodyKind::other; ///< A string, a bore or another
     double body_kg_ = 1;
     double bore_residue_ = 0; ///< Of a mode whose lightness is 1
 };

@@ -1,3 +1,4 @@
+#include "../../model/body_kind.hpp"
 #include "stretch.hpp"
 
 namespace modal {
@@ -12,23 +13,9 @@ constexpr Index airy_operator = 6;
 } // namespace
 
 std::optional<Plate> Plate::of(const Model& sampled, const Kernel& kernel) {
-    if (sampled.modes() < 4 || sampled.shapes.empty() ||
-        std::any_of(sampled.shapes.begin(), sampled.shapes.end(), [](const Shape& shape) {
-            return shape.kind != ShapeKind::rectangle || shape.m < 1 || shape.n < 1;
-        }))
-        return std::nullopt;
-    // A plate's frequencies are x m^2 + y n^2, and its two lowest give x and y.
-    const auto squares = [&](Index k) {
-        return Eigen::Vector2d(sampled.shapes[k].m, sampled.shapes[k].n).cwiseAbs2().eval();
-    };
-    const Eigen::Vector2d second = squares(1);
-    const double first_hz = sampled.poles[0].freq_hz;
-    const double x_hz = (sampled.poles[1].freq_hz - first_hz * second(1)) / (second(0) - second(1));
-    const Eigen::Vector2d factors(x_hz, first_hz - x_hz);
-    for (Index k = 0; k < sampled.modes(); ++k)
-        if (!(std::abs(factors.dot(squares(k)) / sampled.poles[k].freq_hz - 1) < 1e-6 && factors.minCoeff() > 0))
-            return std::nullopt;
-    return Plate(sampled, factors(1) / factors(0), kernel);
+    const std::optional<double> aspect_squared =
+        body_kind(sampled) == BodyKind::plate ? plate_aspect_squared(sampled) : std::nullopt;
+    return aspect_squared ? std::optional(Plate(sampled, *aspect_squared, kernel)) : std::nullopt;
 }
 
 Plate::Plate(const Model& sampled, double aspect_squared, const Kernel& kernel)

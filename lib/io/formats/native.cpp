@@ -1,4 +1,5 @@
 // The native format. Every version of it must stay readable: tests/files has one of each.
+#include "../../model/body_kind.hpp"
 #include "../model_file.hpp"
 #include "../text.hpp"
 #include "json.hpp"
@@ -11,6 +12,7 @@ namespace {
 constexpr int newest_version = 3;
 // In the order of the enumerations.
 constexpr std::array timebase_names{"typed", "continuous", "discrete"};
+constexpr std::array kind_names{"unsaid", "other", "string", "bore", "plate"};
 constexpr std::array shape_names{"none",       "sine",      "free_bar", "cantilever", "round_cosine",
                                  "round_sine", "rectangle", "sampled",  "blend",      "surface"};
 
@@ -251,6 +253,10 @@ Model parse_native(std::string_view text) {
             {number(attack, "rate_hz"), number(attack, "gain"),
              std::make_shared<const Matrix>(to_matrix(field(attack, "channels")).real().transpose())});
     });
+    if (json.contains("body"))
+        model.kind = choice<BodyKind>(json, "body", kind_names);
+    validate(model);
+    model.kind = body_kind(model); // Guessed once, so that no later change of gain can switch it
     return model;
 }
 
@@ -262,6 +268,7 @@ std::string native_text(const Model& model) {
         {"rate_hz", model.rate_hz},
         {"delay_samples", model.delay_samples},
         {"fundamental_hz", model.fundamental_hz},
+        {"body", kind_names[static_cast<int>(body_kind(model))]},
         {"inputs", model.inputs()},
         {"outputs",
          model.outputs()}}.dump();

@@ -1,3 +1,4 @@
+#include "../body_kind.hpp"
 #include "../sampling.hpp"
 #include "../transforms.hpp"
 
@@ -30,6 +31,7 @@ std::pair<Model, Model> align(const Model& first, const Model& second, double ra
     const Index outputs = std::max(first.outputs(), second.outputs());
     Model a = with_ports(first, inputs, outputs);
     Model b = with_ports(second, inputs, outputs);
+    a.kind = b.kind = common_kind(first, second);
     if (a.timebase != b.timebase || a.rate_hz != b.rate_hz) {
         a = at_rate(with_loops_as_modes(a), rate_hz);
         b = at_rate(with_loops_as_modes(b), rate_hz);
