@@ -1,7 +1,7 @@
 #pragma once
 
-#include "modes/resonator.hpp"
 #include "player.hpp"
+#include "resonator/resonator.hpp"
 
 namespace modal {
 

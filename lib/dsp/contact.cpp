@@ -1,6 +1,6 @@
 #include "contact.hpp"
 
-#include "modes/steering.hpp"
+#include "parts/steering.hpp"
 
 namespace modal {
 

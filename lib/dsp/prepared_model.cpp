@@ -3,7 +3,7 @@
 #include "../base/large.hpp"
 #include "../model/response.hpp"
 #include "../model/sampling.hpp"
-#include "modes/attack.hpp"
+#include "resonator/attack.hpp"
 
 #include <numeric>
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "contacts/settings.hpp"
-#include "modes/resonator.hpp"
 #include "player.hpp"
+#include "resonator/resonator.hpp"
 
 #include <list>
 

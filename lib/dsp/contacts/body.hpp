@@ -1,9 +1,9 @@
 #pragma once
 
-#include "../modes/commons.hpp"
-#include "../modes/level_meter.hpp"
-#include "../modes/stepper.hpp"
+#include "../levels/level_meter.hpp"
 #include "../parts/sounding.hpp"
+#include "../resonator/commons.hpp"
+#include "../steppers/stepper.hpp"
 #include "stretch.hpp"
 #include "touches.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../modes/voicing.hpp"
+#include "../levels/voicing.hpp"
 #include "settings.hpp"
 
 namespace modal {

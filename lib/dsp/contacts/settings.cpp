@@ -1,6 +1,6 @@
 #include "settings.hpp"
 
-#include "../modes/steering.hpp"
+#include "../parts/steering.hpp"
 
 namespace modal {
 

@@ -1,5 +1,5 @@
 // A touched body's settings, and the gains that follow from them.
-#include "../modes/steering.hpp"
+#include "../parts/steering.hpp"
 #include "frame.hpp"
 
 namespace modal {

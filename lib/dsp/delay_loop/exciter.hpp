@@ -1,6 +1,6 @@
 #pragma once
 
-#include "../modes/lanes.hpp"
+#include "../steppers/lanes.hpp"
 #include "tap.hpp"
 
 namespace modal {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../prepared_model.hpp"
-#include "lanes.hpp"
+#include "../steppers/lanes.hpp"
 
 namespace modal {
 

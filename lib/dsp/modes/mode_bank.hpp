@@ -1,7 +1,7 @@
 #pragma once
 
+#include "../steppers/stepper.hpp"
 #include "gain_follower.hpp"
-#include "stepper.hpp"
 
 namespace modal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "../prepared_model.hpp"
-#include "chunk_steppers.hpp"
+#include "../steppers/chunk_steppers.hpp"
 
 namespace modal {
 

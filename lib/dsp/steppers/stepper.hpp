@@ -1,6 +1,6 @@
 #pragma once
 
-#include "changeover.hpp"
+#include "../modes/changeover.hpp"
 #include "chunk_steppers.hpp"
 
 namespace modal {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "../../model/sampling.hpp"
-#include "strike_gauge.hpp"
+#include "../levels/strike_gauge.hpp"
 
 namespace modal {
 

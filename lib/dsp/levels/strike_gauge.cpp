@@ -1,7 +1,7 @@
 #include "strike_gauge.hpp"
 
 #include "../parts/mallet.hpp"
-#include "attack.hpp"
+#include "../resonator/attack.hpp"
 
 #include <numeric>
 

@@ -1,9 +1,9 @@
 // What the controls and positions of any player mean for its modes, and which values they may have.
 #pragma once
 
-#include "../parts/controls.hpp"
 #include "../prepared_model.hpp"
-#include "tuning.hpp"
+#include "../steppers/tuning.hpp"
+#include "controls.hpp"
 
 namespace modal {
 

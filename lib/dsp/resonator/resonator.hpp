@@ -1,12 +1,12 @@
 #pragma once
 
+#include "../levels/level_meter.hpp"
+#include "../modes/sliced_bank.hpp"
 #include "../parts/sounding.hpp"
+#include "../parts/steering.hpp"
 #include "attack.hpp"
 #include "branch.hpp"
 #include "commons.hpp"
-#include "level_meter.hpp"
-#include "sliced_bank.hpp"
-#include "steering.hpp"
 
 #include <functional>
 
