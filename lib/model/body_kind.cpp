@@ -19,8 +19,10 @@ bool looks_like_a_bore(const Model& model) {
 } // namespace
 
 BodyKind body_kind(const Model& model) {
-    if (model.kind != BodyKind::unsaid)
-        return model.kind;
+    return model.kind != BodyKind::unsaid ? model.kind : guess_body_kind(model);
+}
+
+BodyKind guess_body_kind(const Model& model) {
     if (has_sine_shapes(model))
         return BodyKind::string;
     if (plate_aspect_squared(model))

@@ -9,6 +9,8 @@ namespace modal {
 
 /// What the maker said. If nothing was said, as in a file of an earlier release, it is guessed from the numbers.
 BodyKind body_kind(const Model& model);
+/// Saved files rely on this guess, so it must never change.
+BodyKind guess_body_kind(const Model& model);
 
 /// The kind of two models that are merged or morphed.
 BodyKind common_kind(const Model& a, const Model& b);

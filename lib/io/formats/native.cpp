@@ -268,11 +268,12 @@ std::string native_text(const Model& model) {
         {"rate_hz", model.rate_hz},
         {"delay_samples", model.delay_samples},
         {"fundamental_hz", model.fundamental_hz},
-        {"body", kind_names[static_cast<int>(body_kind(model))]},
         {"inputs", model.inputs()},
         {"outputs",
          model.outputs()}}.dump();
     text.pop_back();
+    if (body_kind(model) != guess_body_kind(model)) // So a file of an earlier release is written back as it was
+        text += words(R"(,"body":")", kind_names[static_cast<int>(model.kind)], '"');
     // A line for each entry, so that the file can be read and compared.
     const auto add_list = [&](const char* name, Index entries, const auto& entry) {
         text += words(",\n\"", name, "\":[");
