@@ -17,8 +17,7 @@ bool TouchedBody::strikes_within(Index samples) const noexcept {
 void TouchedBody::clear() noexcept {
     if (frame_)
         std::fill_n(frame_->sound.state.column(), 2 * frame_->sound.stride(), 0);
-    touches_.exciter.clear();
-    touches_.let_go();
+    touches_.clear();
     stretch_.clear();
     pitch_.settle();
     gain_.finish();
@@ -33,7 +32,7 @@ double TouchedBody::mode_energy() const noexcept {
     const Index modes = frame_->sound.modes;
     const Eigen::Map<const Eigen::ArrayXd> re(frame_->sound.state.column(), modes);
     const Eigen::Map<const Eigen::ArrayXd> im(frame_->sound.state.column() + frame_->sound.stride(), modes);
-    return (re.square() + (frame_->turns.col(0) * re - frame_->turns.col(1) * im).square()).sum() / 2;
+    return (re.square() + (frame_->directions.col(0) * re - frame_->directions.col(1) * im).square()).sum() / 2;
 }
 
 double TouchedBody::energy() const noexcept {
@@ -68,15 +67,14 @@ void TouchedBody::follow_controls(Index samples, Transposition semitones) noexce
     const Eigen::Map<const Eigen::ArrayXd> re(frame_->sound.state.column(), frame_->sound.modes);
     for (Index c = 1; c < contacts(); ++c)
         if (touches_.is_obstacle(c))
-            touches_.locate(c, (frame_->shapes.col(c).array() * re / frame_->sizes).sum());
+            touches_.locate(c, (frame_->shapes.col(c).array() * re / frame_->omega).sum());
 }
 
 void TouchedBody::start_sample(Index n) noexcept {
     for (Index k = 0; k < strike_count_; ++k)
         if (strikes_[k].delay_samples == n)
-            touches_.exciter.strike(strikes_[k].amplitude, strikes_[k].mallet_s);
-    touches_.exciter.control(n < lifted_samples_ ? 0 : std::clamp(in_(n, 1), -1.0, 1.0),
-                             std::clamp(in_(n, 2), 0.0, 1.0));
+            touches_.strike(strikes_[k].amplitude, strikes_[k].mallet_s);
+    touches_.control(n < lifted_samples_ ? 0 : std::clamp(in_(n, 1), -1.0, 1.0), std::clamp(in_(n, 2), 0.0, 1.0));
 }
 
 void TouchedBody::run_chunk(Index samples, bool touched) noexcept {
@@ -92,21 +90,22 @@ void TouchedBody::run_chunk(Index samples, bool touched) noexcept {
     frame.forces.setZero();
     frame.forces.col(0).head(samples) = in_.col(0).head(samples);
     if (touched) {
-        if (!frame.has_echoes)
-            find_echoes();
+        if (!frame.has_responses)
+            find_responses();
         std::copy_n(frame.sound.state.column(), 2 * frame.sound.stride(), frame.steps.state.column());
         frame.step_stepper.step(frame.steps, frame.no_glide, request(/*driven=*/false), in_, frame.free);
         ContactValues forces(contacts());
         for (Index n = 0; n < samples; ++n) {
             start_sample(n);
-            touches_.solve(frame.free.row(n).transpose() + in_(n, 0) * frame.give.col(0), frame.give, forces);
+            touches_.solve(frame.free.row(n).transpose() + in_(n, 0) * frame.compliance.col(0), frame.compliance,
+                           forces);
             force_(n) = forces(0);
             const Index later = samples - n - 1;
             for (Index from = 0; from < contacts(); ++from)
                 if (const double force = frame.forces(n, from) += forces(from); force != 0)
                     for (Index to = 0; to < contacts(); ++to)
                         frame.free.col(to).segment(n + 1, later) +=
-                            force * frame.echoes.col(from * contacts() + to).head(later);
+                            force * frame.impulse_responses.col(from * contacts() + to).head(later);
         }
     }
     frame.sound_stepper.step(frame.sound, frame.no_glide, request(!frame.forces.isZero(0)), frame.forces, out_);
@@ -125,11 +124,11 @@ void TouchedBody::run_stretched(Index samples) noexcept {
     ContactValues free(contacts());
     ContactValues forces(contacts());
     for (Index n = 0; n < samples; ++n) {
-        stretch_.kick(state, state + stride, frame.sizes, frame.turns, rate_hz_);
+        stretch_.kick(state, state + stride, frame.omega, frame.directions, rate_hz_);
         for (Index c = 0; c < contacts(); ++c)
-            free(c) = weighted(frame.steps.out.targets(c)) + in_(n, 0) * frame.give(c, 0);
+            free(c) = weighted(frame.steps.out.targets(c)) + in_(n, 0) * frame.compliance(c, 0);
         start_sample(n);
-        touches_.solve(free, frame.give, forces);
+        touches_.solve(free, frame.compliance, forces);
         force_(n) = forces(0);
         forces(0) += in_(n, 0);
         for (Index c = 0; c < contacts(); ++c)
@@ -159,7 +158,7 @@ void TouchedBody::finish_chunk(Index samples, bool active) noexcept {
         }
         scale(&out_(0, o), samples, gain_);
     }
-    force_ /= touches_.exciter.force_unit();
+    force_ /= touches_.force_unit();
     gain_.advance(samples);
     input_gain_.advance(samples);
     tuned_samples_ += samples;
@@ -179,7 +178,7 @@ void TouchedBody::finish_chunk(Index samples, bool active) noexcept {
 
 void TouchedBody::process(Index samples, double peak, Transposition semitones) noexcept {
     force_.setZero();
-    const bool moved = !is_silent(&in_(0, 1), samples) || strike_count_ > 0 || touches_.exciter.busy();
+    const bool moved = !is_silent(&in_(0, 1), samples) || strike_count_ > 0 || touches_.busy();
     if (!frame_ || !(awake_ || moved || peak > 0)) {
         out_.setZero();
         strike_count_ = 0;
@@ -192,7 +191,7 @@ void TouchedBody::process(Index samples, double peak, Transposition semitones) n
     scale(in_.data(), samples, input_gain_);
     in_.col(0) /= output_scale_;
     if (!moved)
-        touches_.exciter.control(0, 0.5);
+        touches_.control(0, 0.5);
     if (settings_.tension > 0)
         run_stretched(samples);
     else

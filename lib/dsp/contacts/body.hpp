@@ -4,6 +4,7 @@
 #include "../parts/sounding.hpp"
 #include "../resonator/commons.hpp"
 #include "../steppers/stepper.hpp"
+#include "masses.hpp"
 #include "stretch.hpp"
 #include "touches.hpp"
 
@@ -51,7 +52,7 @@ private:
     void hold_heard_levels() noexcept;
     void retune_mode(Index mode, Complex s) noexcept;
     void scale_touches(const Footing& footing) noexcept;
-    void find_echoes() noexcept;
+    void find_responses() noexcept;
     bool strikes_within(Index samples) const noexcept;
     void start_sample(Index n) noexcept;
     void run_chunk(Index samples, bool touched) noexcept;

@@ -9,9 +9,10 @@ namespace modal {
 struct TouchedBody::Frame {
     Frame(Index modes, Index contacts, Index outputs, const Kernel& kernel)
         : sound_stepper(kernel, contacts, outputs), step_stepper(kernel, 1, contacts),
-          sizes(Eigen::ArrayXd::Ones(modes)), turns(modes, 2), heard(modes), shapes(modes, contacts),
-          echoes(chunk_samples, contacts * contacts), give(contacts, contacts), free(chunk_samples, contacts),
-          forces(chunk_samples, contacts), scratch(contacts * chunk_samples * widest_vector) {
+          omega(Eigen::ArrayXd::Ones(modes)), directions(modes, 2), heard(modes), shapes(modes, contacts),
+          impulse_responses(chunk_samples, contacts * contacts), compliance(contacts, contacts),
+          free(chunk_samples, contacts), forces(chunk_samples, contacts),
+          scratch(contacts * chunk_samples * widest_vector) {
         sound.assign(modes, modes, contacts, outputs);
         steps.assign(modes, modes, 1, contacts);
         sound.live = sound.audible = steps.live = steps.audible = modes;
@@ -19,8 +20,8 @@ struct TouchedBody::Frame {
         step_stepper.reserve(steps);
         poles.assign(sound.stride());
         pushes.assign(sound.stride(), contacts);
-        turns.col(0).setZero();
-        turns.col(1).setOnes();
+        directions.col(0).setZero();
+        directions.col(1).setOnes();
     }
 
     Lanes sound; ///< From the forces to the outputs
@@ -30,14 +31,14 @@ struct TouchedBody::Frame {
     Glide no_glide;
     Pitch unmoved;
     LaneValues poles;
-    LaneValues pushes;     ///< What each contact's force adds to the state
-    Eigen::ArrayXd sizes;  ///< |s|
-    Eigen::ArrayXXd turns; ///< s / |s|
+    LaneValues pushes;          ///< What each contact's force adds to the state
+    Eigen::ArrayXd omega;       ///< |s|
+    Eigen::ArrayXXd directions; ///< s / |s|
     Vector heard;
-    Matrix shapes; ///< Over the root of the mass
-    Chunks echoes; ///< The steps of each contact after a force at each, from the next sample on
-    bool has_echoes = false;
-    ContactMatrix give; ///< The same in that sample
+    Matrix shapes;            ///< Over the root of the mass
+    Chunks impulse_responses; ///< The steps of each contact after a force at each, from the next sample on
+    bool has_responses = false;
+    ContactMatrix compliance; ///< The same in that sample
     Chunks free;
     Chunks forces;
     Buffer<double> scratch;

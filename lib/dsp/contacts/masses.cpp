@@ -42,7 +42,7 @@ void Masses::load(const PreparedModel& model) {
                                                                               : largest(sampled.output_gains.row(k));
     }
     const double most = largest(inverse);
-    lightness_ = (physical || most == 0 ? inverse : inverse * (2 / most)).cwiseSqrt();
+    inverse_root_masses_ = (physical || most == 0 ? inverse : inverse * (2 / most)).cwiseSqrt();
     kind_ = body_kind(*model.model);
     if (kind_ != BodyKind::bore && !(kind_ == BodyKind::string && has_sine_shapes(sampled)))
         kind_ = BodyKind::other;
@@ -81,7 +81,7 @@ Index Masses::choose_root(const Voicing& voicing, const ContactSettings& setting
     Index root = -1;
     double best = 0;
     for (Index k = 0, number = 0, audible = voicing.audible(); k < audible; ++k) {
-        if (lightness_(k) == 0)
+        if (inverse_root_masses_(k) == 0)
             continue;
         // The named pitch goes first, so that a keyboard is in tune.
         const bool named = std::abs(poles[k].freq_hz / voicing.model->fundamental_hz - 1) < 0.03;
@@ -99,11 +99,11 @@ Index Masses::choose_root(const Voicing& voicing, const ContactSettings& setting
 void Masses::favour(const Voicing& voicing, ContactKind kind, Index root, bool whole,
                     Eigen::Ref<Vector> shapes) const noexcept {
     const std::vector<Pole>& poles = voicing.model->sampled.poles;
-    const auto mobility = [&](Index k) { return std::pow(lightness_(k) * shapes(k), 2); };
+    const auto mobility = [&](Index k) { return std::pow(inverse_root_masses_(k) * shapes(k), 2); };
     const auto width = [&](Index k) { return poles[k].decay_per_s + 0.01; };
     const double own = mobility(root);
     for (Index k = 0; k < shapes.size(); ++k) {
-        if (k == root || lightness_(k) == 0)
+        if (k == root || inverse_root_masses_(k) == 0)
             continue;
         const double below = poles[root].freq_hz / poles[k].freq_hz;
         const double peak =
@@ -127,6 +127,7 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     const bool bowed = settings.kind == ContactKind::bow;
     find_shapes(voicing, settings.kind, shapes);
     Footing footing;
+    footing.rate_hz = rate_hz;
     footing.body_kg = body_kg_;
     footing.impulse = model.strike_height / rate_hz;
     const Index root = choose_root(voicing, settings, heard, shapes);
@@ -139,11 +140,11 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
 
     const double root_angle = voicing.angle(poles[root]) * rate_hz;
     const double root_decay = voicing.decay(poles[root]) * rate_hz;
-    const double root_mobility = std::pow(lightness_(root) * shapes(root), 2);
+    const double root_mobility = std::pow(inverse_root_masses_(root) * shapes(root), 2);
     const Index audible = voicing.audible();
     double peak = 0; // For a unit of speed
     for (Index k = 0; k < shapes.size(); ++k) {
-        const double mobility = std::pow(lightness_(k) * shapes(k), 2);
+        const double mobility = std::pow(inverse_root_masses_(k) * shapes(k), 2);
         if (!(mobility > 0))
             continue;
         const double angle = voicing.angle(poles[k]) * rate_hz;

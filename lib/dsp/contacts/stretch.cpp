@@ -17,23 +17,23 @@ void Stretch::tune(double amount, double swing, double plate_swing, double lowes
         stiffness_ = root_ = 0;
 }
 
-void Stretch::kick(const double* re, double* im, const Eigen::ArrayXd& sizes, const Eigen::ArrayXXd& turns,
+void Stretch::kick(const double* re, double* im, const Eigen::ArrayXd& omega, const Eigen::ArrayXXd& directions,
                    double rate_hz) noexcept {
-    const Eigen::Map<const Eigen::ArrayXd> real(re, sizes.size());
-    Eigen::Map<Eigen::ArrayXd> imag(im, sizes.size());
+    const Eigen::Map<const Eigen::ArrayXd> real(re, omega.size());
+    Eigen::Map<Eigen::ArrayXd> imag(im, omega.size());
     if (stiffness_ == 0)
         return;
     double truth = 0; // The root of twice the potential
     if (plate_) {
-        places_ = real / (sizes * thickness_);
+        places_ = real / (omega * thickness_);
         truth = std::sqrt(2 * stiffness_ * plate_->potential(places_, gradient_));
         gradient_ *= stiffness_ / (thickness_ * truth * rate_hz);
     } else { // Kirchhoff and Carrier: the stretch is as the linear potential
         truth = std::sqrt(stiffness_ / 2) * real.square().sum();
-        gradient_ = std::sqrt(2 * stiffness_) / rate_hz * real * sizes;
+        gradient_ = std::sqrt(2 * stiffness_) / rate_hz * real * omega;
     }
     const double softening = 1 + gradient_.square().sum() / 4;
-    const double work = (gradient_ * (turns.col(0) * real - turns.col(1) * imag)).sum() / 2;
+    const double work = (gradient_ * (directions.col(0) * real - directions.col(1) * imag)).sum() / 2;
     if (!(truth > 0) || !std::isfinite(softening + work))
         return;
     // Losses strand energy in the root, and the note would stay sharp.
@@ -41,7 +41,7 @@ void Stretch::kick(const double* re, double* im, const Eigen::ArrayXd& sizes, co
         root_ = std::min(std::abs(root_), std::max(0.0, truth * softening - work));
     const double mean = (root_ + work) / softening;
     root_ = 2 * mean - root_;
-    imag += mean * gradient_ / turns.col(1);
+    imag += mean * gradient_ / directions.col(1);
 }
 
 } // namespace modal

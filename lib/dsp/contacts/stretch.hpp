@@ -40,9 +40,9 @@ public:
 
     /// `swing` is the root of twice the energy of a strike of 1, and `plate_swing` how far that moves the lowest mode.
     void tune(double amount, double swing, double plate_swing, double lowest_rad_per_s) noexcept;
-    /// A mode's state has its displacement times `sizes` as the real part, and its speed as the real part of the
-    /// product with its `turns`.
-    void kick(const double* re, double* im, const Eigen::ArrayXd& sizes, const Eigen::ArrayXXd& turns,
+    /// A mode's state has its displacement times `omega` as the real part, and its speed as the real part of the
+    /// product with its `directions`.
+    void kick(const double* re, double* im, const Eigen::ArrayXd& omega, const Eigen::ArrayXXd& directions,
               double rate_hz) noexcept;
 
     double energy() const noexcept { return root_ * root_ / 2; }

@@ -1,28 +1,45 @@
 #pragma once
 
-#include "exciter.hpp"
+#include "strikers.hpp"
+#include "sustainers.hpp"
+
+#include <Eigen/Core>
+
+#include <variant>
 
 namespace modal {
 
 using ContactValues = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, most_contacts>;
 using ContactMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, most_contacts, most_contacts>;
 
+/// In the order of ContactKind.
+using AnyExciter = std::variant<exciters::Hammer, exciters::Plectrum, exciters::Bow, exciters::Reed, exciters::Lips>;
+
 /// All that touches a body, with the exciter first. It finds their forces together. Nothing here allocates.
 class Touches {
 public:
-    Exciter exciter;
+    /// The exciter lets go of the body if its kind or the sample rate changes.
+    void tune(const ContactSettings& settings, const Footing& footing, double mallet_s) noexcept;
+    void strike(double amplitude, double mallet_s) noexcept;
+    /// Before each sample.
+    void control(double motion, double pressure) noexcept;
+    /// Of the exciter; see there.
+    bool busy() const noexcept;
+    double force_unit() const noexcept;
+    double impulse() const noexcept;
 
-    void set_finger(Index contact, double resistance, double rate_hz) noexcept;
+    void set_finger(Index contact, double resistance) noexcept;
     /// It lies `gap` under the body's rest.
-    void set_obstacle(Index contact, double stiffness, double gap, double rate_hz) noexcept;
+    void set_obstacle(Index contact, double stiffness, double gap) noexcept;
     /// Says where the body really is at a contact. An obstacle takes that up only as far as it gains nothing by it.
     void locate(Index contact, double place) noexcept;
     bool is_obstacle(Index contact) const noexcept { return passive_[contact].felt.stiffness > 0; }
     /// Forgets all but the exciter.
     void let_go() noexcept { passive_ = {}; }
+    void clear() noexcept;
 
-    /// One sample. The contacts would move by `free`, and by `give` times their forces more.
-    void solve(const ContactValues& free, const ContactMatrix& give, ContactValues& forces) noexcept;
+    /// One sample. The contacts would move by `free`, and by `compliance` times their forces more.
+    void solve(const ContactValues& free, const ContactMatrix& compliance, ContactValues& forces) noexcept;
     double energy() const noexcept;
 
 private:
@@ -33,8 +50,9 @@ private:
         double depth = 0;
     };
 
-    double force(Index contact, double free, double give) noexcept;
+    double force(Index contact, double free, double compliance) noexcept;
 
+    AnyExciter exciter_;
     std::array<Passive, most_contacts> passive_{};
     double rate_hz_ = 48000;
 };

@@ -25,7 +25,7 @@ void TouchedBody::rebuild(PreparedPtr model, const ContactSettings& settings) {
         meter_.reserve(modes);
         for (Index k = 0; frame_ && k < std::min(modes, frame_->sound.modes); ++k) {
             frame->sound.state.set(k, frame_->sound.state.get(k));
-            frame->turns.row(k) = frame_->turns.row(k);
+            frame->directions.row(k) = frame_->directions.row(k);
             for (Index o = 0; o < out_.cols(); ++o)
                 frame->sound.out.set(k, o, frame_->sound.out.now(k, o));
         }
@@ -82,10 +82,10 @@ void TouchedBody::retune_mode(Index mode, Complex s) noexcept {
     const double size = std::sqrt(std::norm(s));
     const Complex turn = s / size;
     const Complex state = frame.sound.state.get(mode);
-    const double speed = frame.turns(mode, 0) * state.real() - frame.turns(mode, 1) * state.imag();
+    const double speed = frame.directions(mode, 0) * state.real() - frame.directions(mode, 1) * state.imag();
     frame.sound.state.set(mode, {state.real(), (turn.real() * state.real() - speed) / turn.imag()});
-    frame.turns.row(mode) << turn.real(), turn.imag();
-    frame.sizes(mode) = size * rate_hz_;
+    frame.directions.row(mode) << turn.real(), turn.imag();
+    frame.omega(mode) = size * rate_hz_;
     frame.poles.set(mode, std::exp(s));
     for (Lanes* lanes : {&frame.sound, &frame.steps}) {
         lanes->angle[mode] = s.imag();
@@ -130,15 +130,14 @@ void TouchedBody::retune() noexcept {
             frame.heard(k) = std::max(frame.heard(k), std::sqrt(std::norm(gain_at(k, o))));
     }
     const Footing footing = masses_.meet(now, settings_, frame.heard, frame.shapes.col(0));
-    touches_.exciter.tune(settings_, footing,
-                          mallet_samples({0, 0, 0, controls_.mallet_s}, 12 * std::log2(ratio_)) / rate_hz_, rate_hz_);
+    touches_.tune(settings_, footing, mallet_samples({0, 0, 0, controls_.mallet_s}, 12 * std::log2(ratio_)) / rate_hz_);
     // A model from M and K answers newtons in its own units. A typed one has none, and keeps the level of a strike.
-    output_scale_ = model_->typed ? footing.impulse / touches_.exciter.impulse() : 1;
+    output_scale_ = model_->typed ? footing.impulse / touches_.impulse() : 1;
 
     frame.sound.out.start_fade(awake_ ? std::min(ramp_samples(), 2 * chunk_samples) : 0);
-    frame.give.setZero();
+    frame.compliance.setZero();
     for (Index k = 0; k < sampled.modes(); ++k) {
-        const double lightness = k < audible ? masses_.lightness(k) : 0;
+        const double inverse_root_mass = k < audible ? masses_.inverse_root_mass(k) : 0;
         // A mode past Nyquist waits there, and dies.
         const double angle = std::clamp(now.angle(sampled.poles[k]), 1e-9, pi);
         const Complex s(-std::min(k < audible ? now.decay(sampled.poles[k]) : 0.02, std::min(3.0, 1000 * angle)),
@@ -146,21 +145,21 @@ void TouchedBody::retune() noexcept {
         retune_mode(k, s);
         const Complex pole = frame.poles.get(k);
         const Complex step = exp_minus_one(s);
-        const Complex push = times(step, Complex(0, -1) * std::conj(s)) / (angle * frame.sizes(k)); // For a shape of 1
+        const Complex push = times(step, Complex(0, -1) * std::conj(s)) / (angle * frame.omega(k)); // For a shape of 1
         for (Index c = 0; c < contacts(); ++c) {
             const double shape = frame.shapes(k, c) =
-                lightness * (c == 0 ? frame.shapes(k, 0) : Masses::shape_at(*model_, k, places_[c]));
+                inverse_root_mass * (c == 0 ? frame.shapes(k, 0) : Masses::shape_at(*model_, k, places_[c]));
             frame.pushes.set(k, shape * push, c);
             frame.sound.in.set(k, c, shape * times(push, std::conj(pole)) / std::norm(pole));
-            frame.steps.out.set(k, c, shape * step / frame.sizes(k));
+            frame.steps.out.set(k, c, shape * step / frame.omega(k));
         }
-        frame.give.noalias() +=
-            push.real() / frame.sizes(k) * frame.shapes.row(k).transpose().lazyProduct(frame.shapes.row(k));
+        frame.compliance.noalias() +=
+            push.real() / frame.omega(k) * frame.shapes.row(k).transpose().lazyProduct(frame.shapes.row(k));
         for (Index o = 0; o < out_.cols(); ++o)
             frame.sound.out.set(k, o,
-                                lightness > 0 ? times(gain_at(k, o), times(pole, std::conj(push))) *
-                                                    (output_scale_ / (lightness * std::norm(push)))
-                                              : 0);
+                                inverse_root_mass > 0 ? times(gain_at(k, o), times(pole, std::conj(push))) *
+                                                            (output_scale_ / (inverse_root_mass * std::norm(push)))
+                                                      : 0);
     }
     if (std::exchange(has_new_model_, false) && is_sustained(settings_.kind))
         hold_heard_levels();
@@ -168,48 +167,48 @@ void TouchedBody::retune() noexcept {
         gains->commit();
     frame.sound_stepper.reserve(frame.sound); // They have room, and only forget their poles
     frame.step_stepper.reserve(frame.steps);
-    frame.has_echoes = stale_ = false;
+    frame.has_responses = stale_ = false;
     tuned_samples_ = 0;
     scale_touches(footing);
 }
 
 void TouchedBody::scale_touches(const Footing& footing) noexcept {
     const Frame& frame = *frame_;
-    const double impulse = touches_.exciter.impulse();
+    const double impulse = touches_.impulse();
     const auto struck = frame.shapes.col(0).array() * impulse;
     Index contact = 1;
     if (settings_.finger) // At 1 it is an eighth of a string's impedance
-        touches_.set_finger(contact++, settings_.finger->value * footing.root_hz * footing.body_kg / 4, rate_hz_);
+        touches_.set_finger(contact++, settings_.finger->value * footing.root_hz * footing.body_kg / 4);
     for (const std::optional<Touch>& obstacle : settings_.obstacles)
         if (obstacle) {
-            const auto own = frame.shapes.col(contact).array() / frame.sizes;
+            const auto own = frame.shapes.col(contact).array() / frame.omega;
             const double swing = std::sqrt((own * struck).square().sum());
             // It gives by a fiftieth under the force that would hold the body at that swing.
             touches_.set_obstacle(contact++, swing / own.square().sum() / std::pow(swing / 50, 1.5),
-                                  obstacle->value * swing, rate_hz_);
+                                  obstacle->value * swing);
         }
     if (frame.sound.modes == 0)
         return;
     // Most of a strike's energy is in the modes that a mallet of a millisecond reaches.
-    const double swing = std::sqrt((struck.square() / (1 + ((frame.sizes - frame.sizes(0)) * 2e-4).square())).sum());
-    stretch_.tune(settings_.tension, swing, masses_.lightness(0) * impulse / frame.sizes(0), frame.sizes(0));
+    const double swing = std::sqrt((struck.square() / (1 + ((frame.omega - frame.omega(0)) * 2e-4).square())).sum());
+    stretch_.tune(settings_.tension, swing, masses_.inverse_root_mass(0) * impulse / frame.omega(0), frame.omega(0));
 }
 
-void TouchedBody::find_echoes() noexcept {
+void TouchedBody::find_responses() noexcept {
     Frame& frame = *frame_;
     const Index stride = frame.sound.stride();
     std::array<const double*, most_contacts> gains{};
     for (Index c = 0; c < contacts(); ++c)
         gains[c] = frame.steps.out.targets(c);
     const LaneRange all{0, round_up(frame.sound.modes, widest_vector)};
-    frame.echoes.setZero();
+    frame.impulse_responses.setZero();
     for (Index c = 0; c < contacts(); ++c) {
         std::copy_n(frame.pushes.column(c), 2 * stride, frame.steps.state.column());
         kernel_->recurse({stride, frame.steps.state.column(), 0, nullptr, contacts(), gains.data()},
-                         frame.poles.column(), &all, 1, nullptr, &frame.echoes(0, c * contacts()), chunk_samples,
-                         frame.scratch.data());
+                         frame.poles.column(), &all, 1, nullptr, &frame.impulse_responses(0, c * contacts()),
+                         chunk_samples, frame.scratch.data());
     }
-    frame.has_echoes = true;
+    frame.has_responses = true;
 }
 
 } // namespace modal
