@@ -1,10 +1,13 @@
 #include "worker.hpp"
 
+#include <chrono>
 #include <thread>
+#include <utility>
 
 #if defined(_WIN32)
 #include <windows.h>
 #else
+#include <ctime>
 #include <dlfcn.h>
 #include <pthread.h>
 #include <sys/resource.h>
@@ -39,7 +42,48 @@ bool stay_loaded() {
 #endif
 }
 
+#if defined(_WIN32)
+constexpr double shortest_sleep_s = 0.02; // Its count of a thread's time moves in steps of 16 ms
+
+double working_time_s() noexcept {
+    FILETIME unused, kernel, user;
+    GetThreadTimes(GetCurrentThread(), &unused, &unused, &kernel, &user);
+    const auto ticks = [](FILETIME time) { return 0x1p32 * time.dwHighDateTime + time.dwLowDateTime; };
+    return 1e-7 * (ticks(kernel) + ticks(user));
+}
+#else
+constexpr double shortest_sleep_s = 0.001;
+
+double working_time_s() noexcept {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+#endif
+
+/// Whether the thread has given up the CPU of its own accord since it last asked, as far as the system tells.
+bool has_yielded() noexcept {
+#if defined(__linux__)
+    thread_local long switches = 0;
+    rusage usage{};
+    return getrusage(RUSAGE_THREAD, &usage) != 0 || std::exchange(switches, usage.ru_nvcsw) != usage.ru_nvcsw;
+#else
+    return true;
+#endif
+}
+
 } // namespace
+
+long times_slept() noexcept {
+    thread_local long sleeps = 0;
+    thread_local double counted_s = 0;
+    const double wall_s = std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+    const double idle_s = wall_s - working_time_s();
+    const bool yielded = has_yielded();
+    const bool slept = yielded && idle_s - counted_s > shortest_sleep_s;
+    counted_s = slept || !yielded ? idle_s : counted_s;
+    return sleeps += slept ? 1 : 0;
+}
 
 void run_in_background(std::function<void()> work) {
     [[maybe_unused]] static const bool pinned = stay_loaded();

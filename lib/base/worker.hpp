@@ -8,4 +8,8 @@ namespace modal {
 /// that it uses, touch nothing with a static destructor, and not throw.
 void run_in_background(std::function<void()> work);
 
+/// A count that rises when the calling thread has slept since it last asked. To be put aside for another is no sleep,
+/// but only Linux tells the two apart.
+long times_slept() noexcept;
+
 } // namespace modal

@@ -1,34 +1,22 @@
 #pragma once
 
-#include "contacts/body.hpp"
-#include "player.hpp"
+#include "mode_player.hpp"
 
 namespace modal {
 
 /// Hammers, plucks, bows or blows any model. Only its modes are played: not its real poles, blocks, FIR branch or
-/// attacks. One thread at a time may use it. The functions that are noexcept never allocate, free or lock.
+/// attacks. The input's position is where the contact is. Player says which thread may call what.
 ///
 /// It starts even, with a hardness of 0.6, a tracking of 0.5 and a limit of 1.
-class Contact : public Player {
+class Contact : public ModePlayer {
 public:
     explicit Contact(ContactKind kind = ContactKind::hammer, Index outputs = 1, const Kernel& kernel = best_kernel());
 
-    void prepare(double rate_hz);
-    void set_model(ModelPtr model);
-    ModelPtr model() const noexcept { return body_.model() ? body_.model()->model : nullptr; }
-
-    void set_contact(const ContactSettings& settings) { body_.set_contact(settings); }
-    const ContactSettings& contact() const noexcept { return body_.contact(); }
-    void set_tilt(double db_per_octave);
-    /// The input is where the contact is.
-    void set_position(Side side, std::optional<Index> port, Position position) {
-        body_.set_position(side, port, position);
-    }
-    void set_exact(bool exact) noexcept { change(controls_.exact, exact); }
+    void set_contact(const ContactSettings& settings);
+    const ContactSettings& contact() const noexcept { return given_contact_; }
 
     /// Throws the hammer or the plectrum, within what process() plays next.
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;
-    void clear() noexcept;
 
     /// `in` has four signals: a force, the motion, the pressure and a transposition in semitones. `out` has those of
     /// the outputs, and then the contact's force. Any output may be the same memory as any input.
@@ -43,10 +31,12 @@ public:
 private:
     template <class Sample>
     void process_as(const Sample* const* in, Sample* const* out, Index samples) noexcept;
-    void follow_controls() noexcept override { body_.set_controls(controls_); }
+    void follow_settings() noexcept override { body_.set_controls(controls_); }
+    void follow_instrument() noexcept override;
+    void launch(const Strike& strike, double /*semitones*/) noexcept override { body_.strike(strike); }
+    void silence() noexcept override { body_.clear(); }
 
-    const Kernel* kernel_;
-    TouchedBody body_;
+    Resonator body_{stage_};
     Chunk semitones_ = Chunk::Zero();
 };
 

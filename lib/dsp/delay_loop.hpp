@@ -1,18 +1,22 @@
 #pragma once
 
 #include "delay_loop/loops.hpp"
+#include "parts/copies.hpp"
 #include "player.hpp"
 
 namespace modal {
 
-/// A filtered delay loop in tune, or the sum of a model's loops. One thread at a time may use it. process(), strike()
-/// and clear() never allocate, free, lock or throw; the other functions may, and when one throws, it plays on as it
-/// was.
+/// A digital waveguide: a filtered delay loop in tune, or the sum of a model's loops. Player says which thread may call
+/// what, and a model comes in the three steps that ModePlayer describes.
 class DelayLoop : public Player {
 public:
+    /// A model with the delay lines for it. To copy or drop one frees nothing.
+    struct Lines;
+    using Ready = std::shared_ptr<Lines>;
+
     explicit DelayLoop(const Kernel& kernel = best_kernel());
 
-    /// Sets the sample rate. What rings is kept if that is unchanged, and else fades out.
+    /// Sets the sample rate. What rings is kept if that is unchanged, and else fades out. Allocates.
     void prepare(double rate_hz);
 
     // These describe the plain loop, and return to it from a model.
@@ -25,8 +29,14 @@ public:
     /// In place of the decay, until the next set_decay().
     void set_filter(const Biquad& filter);
 
-    /// Plays the model's loops. A frequency signal above 0 then says where its fundamental goes.
+    /// Plays the model's loops. A frequency signal above 0 then says where its fundamental goes. Allocates.
     void set_model(ModelPtr model);
+    Ready make_ready(ModelPtr model) const { return preparer(std::move(model))(); }
+    std::function<Ready()> preparer(ModelPtr model) const;
+    void take_ready(const Ready& ready);
+    bool collect() const;
+    /// Null while it is the plain loop.
+    ModelPtr model() const noexcept;
     /// Where along the string the input goes in. Until this is called, it reaches all partials alike.
     void set_position(double position);
 
@@ -34,7 +44,6 @@ public:
     void overrule_freq_hz(double freq_hz);
 
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;
-    void clear() noexcept;
 
     /// `out` may be the same memory as either input. `freq_hz` may be null. Where it is under 8 Hz or not a number, the
     /// pitch holds.
@@ -42,27 +51,29 @@ public:
     void process(const double* in, const double* freq_hz, double* out, Index samples) noexcept;
 
     static constexpr Index inputs() noexcept { return 1; }
-    bool sounding() const noexcept { return main_.awake() || fresh_.awake(); }
-    std::string describe() const { return main_.describe(); }
+    bool sounding() const noexcept { return copies_.awake(); }
+    std::string describe() const { return copies_.main().describe(); }
 
 private:
+    struct Workshop;
+
     template <class Sample>
     void process_as(const Sample* in, const Sample* freq_hz, Sample* out, Index samples) noexcept;
+    /// Calls `change` with each of the ringing loops, and its number.
     template <class Change>
-    void change_all(const Change& change);
-    void follow_controls() noexcept override;
-    void launch(Strike strike, double semitones) noexcept;
-    void add_fresh(Index samples) noexcept;
-    double evening_gain(const Strike& strike, double semitones) noexcept;
+    void for_all(const Change& change) noexcept;
+    template <class Change>
+    void change_spec(const Change& change) noexcept;
+    void start_at(double rate_hz);
+    void follow_controls() noexcept override { copies_.set_controls(controls_); }
+    void launch(const Strike& strike, double freq_hz) noexcept override;
+    void silence() noexcept override;
 
     const Kernel* kernel_;
-    RingingLoops main_;
-    /// While what rings still glides, a new strike sounds here, as it was asked for. When both have arrived, they are
-    /// one sum again.
-    RingingLoops fresh_;
-    RingingLoops trial_;  ///< Is never heard, and says what peak a strike will have
-    double own_peak_ = 0; ///< Of a strike with no controls; 0 if that is not known
-    Ticks arrived_samples_ = 0;
+    std::shared_ptr<Workshop> workshop_;
+    Ready given_; ///< Null while it is the plain loop
+    RingingLoops trial_;
+    Copies<RingingLoops, 1> copies_;
     Chunks out_ = Chunks::Zero(chunk_samples, 1);
 };
 

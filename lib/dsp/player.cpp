@@ -3,6 +3,14 @@
 #include "../model/typed.hpp"
 
 namespace modal {
+namespace {
+
+/// Of the notes from longer ago, while no audio ran, only the last sounds: together they would be a bang.
+constexpr double stale_s = 0.005;
+/// No block is this long. If an event has waited longer, no audio runs, and controls need not pile up behind it.
+constexpr double stalled_s = 3;
+
+} // namespace
 
 double mallet_width_s(double hardness) {
     if (!(hardness >= 0 && hardness <= 1))
@@ -60,13 +68,46 @@ void Player::set_limit(double peak) {
     change(controls_.limit, peak);
 }
 
-void Player::queue_strike(double amplitude, Index input, Index delay_samples) noexcept {
+double Player::sample_of(const Event& event) const noexcept {
+    // A host's clock drifts by a little, which must not move a note to the sample before.
+    return std::floor((event.time_s - time_s_) * rate_hz_ + 0.05);
+}
+
+bool Player::is_stale(const Event& event) const noexcept {
+    return event.sounds() && event.time_s < time_s_ - stale_s && events_.timed() > 0;
+}
+
+void Player::post(Event event) noexcept {
+    const bool stalled = !events_.empty() && events_.front().time_s < time_s_ - stalled_s;
+    if (stalled)
+        events_.run_controls();
+    const bool is_due = event.kind == Event::Kind::control || (event.kind != Event::Kind::strike && !has_clock_);
+    if (is_due && (events_.empty() || stalled))
+        return event.call(event, 0);
+    if (events_.full())
+        play_first([](Index) { return std::nan(""); });
+    event.time_s = time_s_;
+    events_.push(std::move(event));
+}
+
+void Player::post_strike(double amplitude, Index input, Index delay_samples) noexcept {
     if (!(std::abs(amplitude) < 1e30))
         return;
-    if (strike_count_ == count(strikes_))
-        strikes_.back().amplitude += amplitude;
-    else
-        strikes_[strike_count_++] = {amplitude, input, delay_samples, controls_.mallet_s};
+    if (Event* const last = events_.empty() ? nullptr : &events_.back();
+        last != nullptr && last->kind == Event::Kind::strike && last->time_s == time_s_ &&
+        last->strike.input == input && last->strike.delay_samples == delay_samples) {
+        last->strike.amplitude += amplitude;
+        return;
+    }
+    post(Event{Event::Kind::strike, 0, {amplitude, input, delay_samples}});
+}
+
+void Player::clear() noexcept {
+    while (!events_.empty())
+        if (const Event event = events_.pop(); !event.sounds())
+            event.call(event, 0);
+    silence();
+    rest();
 }
 
 } // namespace modal

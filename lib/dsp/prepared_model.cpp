@@ -4,7 +4,9 @@
 #include "../model/response.hpp"
 #include "../model/sampling.hpp"
 #include "resonator/attack.hpp"
+#include "resonator/placed_taps.hpp"
 
+#include <atomic>
 #include <numeric>
 
 namespace modal {
@@ -44,7 +46,6 @@ PreparedPtr slice_of(const PreparedModel& whole, Index begin, Index end) {
 }
 
 void cut_into_slices(PreparedModel& model) {
-    constexpr Index most_whole_modes = 8192;
     constexpr Index most_slices = 40;
     const Index modes = model.sampled.modes();
     if (modes <= most_whole_modes)
@@ -52,10 +53,22 @@ void cut_into_slices(PreparedModel& model) {
     const Index each = round_up(std::max<Index>(4096, 1 + modes / most_slices), widest_vector);
     for (Index begin = 0; begin < modes; begin += each)
         model.slices.push_back(slice_of(model, begin, std::min(modes, begin + each)));
-    model.shell = slice_of(model, 0, 0);
 }
 
 } // namespace
+
+bool is_quick_to_prepare(const Model& model, double rate_hz) noexcept {
+    // In units of a typed mode with one input and one output. A thousand take about 0.1 ms.
+    const bool has_shaped_branch = model.timebase != Timebase::typed && !model.shapes.empty();
+    Index work = model.modes() * (model.inputs() + model.outputs()) / 2 * (has_shaped_branch ? 4 : 1);
+    work += 4 * count(model.fir);
+    for (const Loop& loop : model.loops)
+        work += count(loop.partials);
+    for (const Block& block : model.blocks)
+        work += 100 + block.a.size() * block.a.rows();
+    const bool resampled = std::abs(own_rate_hz(model, rate_hz) / rate_hz - 1) >= 1e-7;
+    return work <= limits::fit_modes && !resampled && model.attacks.empty();
+}
 
 PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     if (!model)
@@ -79,6 +92,10 @@ PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     if (!model->attacks.empty())
         prepared.attacks = std::make_shared<const PreparedAttacks>(model->attacks.begin(), model->attacks.end());
     prepared.model = std::move(model);
+    if (prepared.branch_has_shapes())
+        prepared.placed_taps = find_placed_taps(*prepared.model, rate_hz);
+    static std::atomic<std::size_t> made{0};
+    prepared.id = ++made;
     tabulate_gains(prepared);
     cut_into_slices(prepared);
     if (is_large(sampled))

@@ -7,6 +7,17 @@ namespace modal {
 
 class PreparedAttack;
 
+/// A model of more modes is played in slices.
+inline constexpr Index most_whole_modes = 8192;
+
+/// The FIR branch at a position. A tap is the real part of the sum of its weights times the gains there.
+struct PlacedTaps {
+    ComplexMatrix of_modes;               ///< Taps x modes, for each mode's residue
+    std::vector<ComplexMatrix> of_blocks; ///< The same with a column for each pair of a block's states
+
+    Index length() const noexcept { return of_modes.rows(); }
+};
+
 /// A plain value. Any thread may make one, and any number of players may share it.
 struct PreparedModel {
     ModelPtr model; ///< As it was given, but with a mode for each partial of its loops
@@ -18,13 +29,18 @@ struct PreparedModel {
     bool rigid = false;                                           ///< See is_rigid()
     double cancellation = 1;                                      ///< The greater of its two measures
     std::shared_ptr<const std::vector<PreparedAttack>> attacks{}; ///< Null if it has none
-    /// A model of very many modes is played in slices of them, and `shell` has all else.
+    /// Of its modes, if there are more than `most_whole_modes`.
     std::vector<std::shared_ptr<const PreparedModel>> slices{};
-    std::shared_ptr<const PreparedModel> shell{};
     Vector octaves{}; ///< Of each mode over the fundamental; 0 for a real pole
     /// If all shapes are sines or all are products of two, the half waves of each mode in each direction.
     Matrix half_waves{};
+    PlacedTaps placed_taps{}; ///< Only if its branch has shapes
+    std::uint64_t id = 0;     ///< No other that prepare_model() has made has the same
 
+    /// How far back the FIR branch and the delay look.
+    Index memory_samples() const noexcept {
+        return std::max({count(sampled.fir) - 1, placed_taps.length() - 1, sampled.delay_samples});
+    }
     double tilt_db_per_octave(const Ports& ports) const noexcept { return rigid ? 0 : ports.tilt_db_per_octave; }
     /// Modes that cancel would burst out on their way to other places, so they are cross-faded and do not glide. In a
     /// dense instrument some cancel by chance, which does no harm.
@@ -41,5 +57,7 @@ using PreparedPtr = std::shared_ptr<const PreparedModel>;
 
 /// Allocates. Throws if the model is null or cannot be played at this rate.
 PreparedPtr prepare_model(ModelPtr model, double rate_hz);
+/// Whether that takes only a small part of a block of audio.
+bool is_quick_to_prepare(const Model& model, double rate_hz) noexcept;
 
 } // namespace modal

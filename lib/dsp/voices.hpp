@@ -1,45 +1,29 @@
 #pragma once
 
-#include "contacts/settings.hpp"
-#include "player.hpp"
-#include "resonator/resonator.hpp"
-
-#include <list>
+#include "mode_player.hpp"
 
 namespace modal {
 
-/// Plays models from a keyboard. The voices of a model share it, prepared once. One thread at a time may use it. The
-/// functions that are noexcept never allocate, free or lock.
+/// Plays models from a keyboard, with voice stealing. A voice is a resonator that borrows an engine while it sounds.
+/// Player says which thread may call what.
 ///
+/// A model is for its keys, over any earlier model. With all keys, it is for those that have no model of their own.
 /// It starts even, with a tracking of 0.5 and a limit of 1.
-class Voices : public Player {
+class Voices : public ModePlayer {
 public:
+    using Keys = KeyRange;
+
     /// So that a chord stays under full scale, each voice has this gain.
     static constexpr double headroom = 0.25;
 
     /// If they are `apart`, each voice has a channel of its own at each output.
     explicit Voices(Index voices = 16, Index outputs = 1, bool apart = false, const Kernel& kernel = best_kernel());
     ~Voices() override;
-    Voices(const Voices&) = delete;
-    Voices& operator=(const Voices&) = delete;
 
-    void prepare(double rate_hz);
-
-    struct Keys {
-        double low = -infinity;
-        double high = infinity;
-    };
-    /// For these keys, over any earlier model. With all keys, it is for those that have no model of their own.
-    void set_model(ModelPtr model, Keys keys);
-    /// All keys play the model for all again. What rings goes on.
+    /// All keys play the model for all again. What rings goes on. Allocates, as set_model() does.
     void forget_zones();
-    /// The one that was set last, or null.
-    const ModelPtr& model() const noexcept { return last_model_; }
 
-    void set_tilt(double db_per_octave) { change(controls_.tilt_db_per_octave, require_tilt(db_per_octave)); }
-    void set_position(Side side, std::optional<Index> port, Position position);
-    void set_exact(bool exact) noexcept { change(controls_.exact, exact); }
-    void set_hardness(double hardness) { set_hardness(hardness, hardness); }
+    void set_hardness(double hardness) override { set_hardness(hardness, hardness); }
     /// At the least and the greatest velocity.
     void set_hardness(double softest, double hardest);
     /// Of the damper on a released key. It may be infinite.
@@ -49,6 +33,15 @@ public:
 
     /// Later notes are played as by a Contact, or with none by a plain strike.
     void set_contact(std::optional<ContactKind> kind);
+    /// For later notes with a contact, and for those that ring with one.
+    void set_contact_settings(const ContactSettings& settings);
+    const ContactSettings& contact() const noexcept { return given_contact_; }
+    /// Contacts need larger engines, and so does each finger or obstacle. The two setters above allocate those if they
+    /// must. To keep that off the audio thread, run this on another, and pass its result to take_ready() first.
+    std::function<Ready()> contact_preparer(const ContactSettings& settings) const;
+    bool has_room_for(const ContactSettings& settings) const noexcept {
+        return count_contacts(settings) <= given_->contacts;
+    }
 
     /// Plays a MIDI key, which may be fractional, `delay_samples` into what process() plays next. The amplitude is the
     /// square of the velocity over 127, and a velocity of 0 releases the key.
@@ -62,7 +55,6 @@ public:
     /// Of a contact, in the same way. Until there is a motion, a bow or a breath takes one from the velocity.
     void set_motion(double motion, std::optional<double> key = std::nullopt) noexcept;
     void set_pressure(double pressure, std::optional<double> key = std::nullopt) noexcept;
-    void clear() noexcept;
 
     /// The signal drives every held key. `out` has channels() signals, those of the first output first, and any may be
     /// the same memory as `in`.
@@ -76,32 +68,46 @@ public:
 
 private:
     struct Voice;
-    struct Zone;
+
+    template <class Action>
+    void post_timed(const Action& action) noexcept;
+    void make_room_for(const ContactSettings& settings);
+
+    void follow_settings() noexcept override;
+    void follow_instrument() noexcept override;
+    void silence() noexcept override;
+
+    void tune(Voice& voice) const noexcept;
+    void steer(Voice& voice) const noexcept;
+    bool load(Voice& voice, const ZonePtr& zone) noexcept;
+    Index work_for(const Voice& voice) const noexcept;
+    void renew(Voice& voice) noexcept;
+    void renew_stale(bool by_turns) noexcept;
+    void take_turns(Index samples) noexcept;
+    template <class Which>
+    void release(const Which& which) noexcept;
+
+    Voice& take_voice() noexcept;
+    void end(Voice& voice) noexcept;
+    void start(double key, double amplitude, double hardness, Index delay_samples) noexcept;
 
     template <class Sample>
     void process_as(const Sample* in, Sample* const* out, Index samples) noexcept;
-    void follow_controls() noexcept override;
-    void tune(Voice& voice) const noexcept;
-    void steer(Voice& voice) const noexcept;
-    void load(Zone& zone, ModelPtr model, double rate_hz);
-    Zone* zone_of(double key) noexcept;
-    Voice& take_voice(Zone& zone) noexcept;
-    void start(double key, double amplitude, double hardness, Index delay_samples) noexcept;
-    Chunks* sound_of(Voice& voice, Index samples, double peak) noexcept;
-    void give_bodies(Zone& zone);
+    bool sound(Voice& voice, Index samples, double peak) noexcept;
+    void mix(Voice& voice, Index samples) noexcept;
     void play(Voice& voice, Index samples, double peak) noexcept;
 
-    const Kernel* kernel_;
-    Index voices_;
+    Index most_voices_;
     bool apart_;
-    Ports ports_;
-    std::list<Zone> zones_;      ///< The one that wins first
-    std::vector<Voice*> active_; ///< With room for all
-    ModelPtr last_model_;
+    std::vector<std::unique_ptr<Voice>> voices_; ///< Also for those that have been stolen, and fade out
+    std::vector<Voice*> active_;                 ///< With room for all
+    bool any_stale_ = false;
+    Index turn_ = 0;
+    Index turn_credit_ = 0;
     std::array<double, 2> hardness_{0.7, 1};
     double release_per_s_ = ln_1000 / 0.3;
     double bend_semitones_ = 0;
-    std::optional<ContactKind> contact_;
+    bool touched_ = false;
     std::optional<double> motion_;
     double pressure_ = 0.5;
     bool sustain_ = false;

@@ -186,8 +186,9 @@ BOOST_AUTO_TEST_CASE(a_plate_s_cascade_is_that_of_its_true_force_at_four_times_t
         return ((re.square() + im.square()) * angles).sum() / (re.square() + im.square()).sum() / two_pi;
     };
     BOOST_TEST(std::abs(centroid_hz() - 188) < 1);
-    Stretch stretch;
-    stretch.load(plate, best_kernel());
+    const std::optional<Plate> found = Plate::of(plate, best_kernel());
+    Stretch stretch(256);
+    stretch.load(256, &found.value(), nullptr);
     stretch.tune(1, 1, 10, angles(0));
     for (int n = 0; n < 9600; ++n) {
         stretch.kick(re.data(), im.data(), angles, turns, 48000);

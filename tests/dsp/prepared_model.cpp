@@ -36,21 +36,18 @@ BOOST_AUTO_TEST_CASE(a_model_that_cannot_be_played_leaves_the_bank_ringing) {
     BOOST_TEST(error_db(sound, closed_form(modes, 48000, 4096)) < -120);
 }
 
-BOOST_AUTO_TEST_CASE(a_plan_that_is_not_carried_out_is_not_heard) {
+BOOST_AUTO_TEST_CASE(what_is_made_ready_and_not_taken_is_not_heard) {
     for (const auto& [size, other] :
          std::vector<std::pair<Index, Index>>{{20, 100}, {100, 20}, {900, 300}, {300, 9000}}) {
         const auto modes = Random(3).modes(size, 100, 9000);
-        const Ports ports = make_ports(1, 1);
-        ModeBank bank(ports, best_kernel());
-        const PreparedPtr model = prepare_model(share(typed_model(modes)), 48000);
-        bank.load(model, bank.plan(*model, 0));
+        Bank bank;
+        bank.set_model(share(typed_model(modes)));
+        bank.strike(1);
         Vector sound(4 * chunk_samples);
-        Chunks out(chunk_samples, 1);
         for (Index chunk = 0; chunk < 4; ++chunk) {
-            const double height = chunk == 0 ? 1 : 0;
-            bank.process(height * impulse(chunk_samples), height, out, chunk_samples, {}, Ramp(1), 480);
-            sound.segment<chunk_samples>(chunk * chunk_samples) = out;
-            bank.plan(*prepare_model(share(typed_model(Random(4).modes(other, 50, 5000))), 48000), 480);
+            sound.segment<chunk_samples>(chunk * chunk_samples) = ring(bank, chunk_samples);
+            bank.make_ready(share(typed_model(Random(4).modes(other, 50, 5000))));
+            bank.collect();
         }
         BOOST_TEST(error_db(sound, closed_form(modes, 48000, sound.size())) < -120);
     }

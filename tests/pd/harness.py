@@ -23,6 +23,7 @@ not_instrumented = unittest.skipIf(INSTRUMENTED, "a sanitizer or emulator needs 
 LINUX = (LIBRARY / "modal.pd_linux").exists()
 on_linux = unittest.skipUnless(LINUX, "it needs the tools of Linux")
 HUNG_S = 7200 if INSTRUMENTED else 900
+LIVE_MS = 500  # By then the objects have seen that Pd runs in real time
 MOST_S = float(os.environ.get("MODAL_TEST_SECONDS", "inf"))
 
 
@@ -55,9 +56,9 @@ def matrix(name, values):
     return atoms(name, values.shape, values)
 
 
-def pd_command(arguments, rate=48000, batch=True, library=LIBRARY):
+def pd_command(arguments, rate=48000, batch=True, library=LIBRARY, paths=()):
     command = [*PD, "-nogui", "-noprefs", "-noaudio", "-nomidi", "-nrt", "-stderr", "-r", rate]
-    command += (["-batch"] if batch else []) + (["-path", library] if library else [])
+    command += (["-batch"] if batch else []) + [word for path in [library, *paths] if path for word in ("-path", path)]
     return [word.as_posix() if isinstance(word, Path) else str(word) for word in [*command, *arguments]]
 
 

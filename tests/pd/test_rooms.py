@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 
-from harness import Patch, needs_data, takes_s
+from harness import LIVE_MS, Patch, needs_data, takes_s
 from rooms import TO_BEAT, decay_s, fit_and_play, measure, octaves
 from trials import Case
 from truth import closed_form, error_db, noise, partial, random_modes
@@ -109,8 +109,8 @@ class Large(unittest.TestCase):
         patch.array("drawn", np.zeros(100))
         holder, _, _, bank = patch.chain("modes", "modes transpose 12", "modes response drawn", "modal~ 100")
         patch.watch(bank, 1)
-        patch.send(holder, "read large.json, write copy.json")
-        patch.send(patch.obj("print order"), "asked")
+        patch.send(holder, "read large.json, write copy.json", at=LIVE_MS)
+        patch.send(patch.obj("print order"), "asked", at=LIVE_MS + 0.01)
         patch.send(bank, "print", on=patch.obj("t b", patch.obj("route size", bank, 1)))
         patch.send(None, "; stop bang", on=patch.obj("delay 1500", patch.obj("t b", patch.obj("route size", bank, 1))))
         patch.run(batch=False, stop_ms=600000)
@@ -122,7 +122,7 @@ class Large(unittest.TestCase):
         patch = Patch()
         write_modes(patch, "large.json", self.MODES)
         bank = patch.obj("modal~ 100")
-        patch.send(bank, "read large.json, bang")
+        patch.send(bank, "read large.json, bang", at=LIVE_MS)
         ready = patch.obj("delay 100", patch.obj("t b", patch.obj("route size", bank, 1)))
         patch.send(bank, "print", on=ready)
         patch.send(None, "; stop bang", on=patch.obj("delay 1", ready))

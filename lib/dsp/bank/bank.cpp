@@ -1,134 +1,81 @@
 #include "../bank.hpp"
 
+#include "../resonator/workshop.hpp"
+
 namespace modal {
 
-Bank::Bank(Index inputs, Index outputs, const Kernel& kernel)
-    : Bank(inputs, outputs, kernel, std::make_shared<Commons>(kernel)) {}
+Bank::Bank(Index inputs, Index outputs, const Kernel& kernel) : ModePlayer({}, inputs, outputs, kernel) {}
 
-Bank::Bank(Index inputs, Index outputs, const Kernel& kernel, const std::shared_ptr<Commons>& commons)
-    : kernel_(&kernel), main_(inputs, outputs, kernel, commons), fresh_(inputs, outputs, kernel, commons) {}
-
-void Bank::load(const Ready& ready, bool glides) {
-    const PreparedPtr& model = ready.model;
-    const bool small = model->slices.empty(); // A second copy of a large one could cost a dropout
-    if (!small && fresh_.awake())
-        main_.absorb(fresh_);
-    main_.load(model, glides, ready.slices);
-    if (!std::exchange(has_fresh_, false) || !small)
-        fresh_.clear();
-    if (small)
-        fresh_.load(model, glides);
-    has_fresh_ = small;
-}
-
-void Bank::prepare(double rate_hz) {
-    require_rate(rate_hz);
-    if (model() && rate_hz != rate_hz_)
-        load({prepare_model(model(), rate_hz), nullptr}, false);
-    rate_hz_ = rate_hz;
-}
-
-void Bank::set_model(ModelPtr model) {
-    swap_in(prepare_model(std::move(model), rate_hz_));
-}
-
-void Bank::swap_in(PreparedPtr model) {
-    if (!model || model->sampled.rate_hz != rate_hz_)
-        model = prepare_model(model ? model->model : nullptr, rate_hz_);
-    load({std::move(model), nullptr}, true);
-}
-
-std::function<Bank::Ready()> Bank::preparer(ModelPtr model) const {
-    return [model = std::move(model), rate_hz = rate_hz_, slicer = main_.slicer()] {
-        const PreparedPtr prepared = prepare_model(model, rate_hz);
-        return Ready{prepared, slicer(prepared)};
-    };
-}
-
-void Bank::take_ready(const Ready& ready) {
-    if (ready.model && ready.model->sampled.rate_hz == rate_hz_)
-        load(ready, true);
-    else
-        swap_in(ready.model);
-}
-
-void Bank::follow_controls() noexcept {
-    main_.set_controls(controls_);
-    Controls only_struck = controls_;
-    only_struck.level = Level::raw;
-    fresh_.set_controls(only_struck);
-}
-
-void Bank::set_position(Side side, std::optional<Index> port, Position position) {
-    main_.set_position(side, port, position);
-    fresh_.set_position(side, port, position);
+void Bank::follow_instrument() noexcept {
+    const ZonePtr zone = zone_of();
+    if (!zone)
+        return;
+    Resonator& main = copies_.main();
+    // The spares may have all other engines. The main one goes first, and a spare that gets none ends with its old
+    // model.
+    for (auto spare = copies_.all().rbegin(); !main.load(zone) && &*spare != &main; ++spare)
+        spare->unload();
+    copies_.for_busy_spares([&](Resonator& spare) {
+        if (!spare.load(zone) && !spare.zone()) // It had not begun to sound
+            spare.unload();
+    });
 }
 
 void Bank::strike(double amplitude, Index input, Index delay_samples) noexcept {
     if (model() && input >= 0 && input < inputs())
-        queue_strike(amplitude, input, delay_samples);
+        post_strike(amplitude, input, delay_samples);
 }
 
 void Bank::launch(const Strike& strike, double semitones) noexcept {
     // A new note should not slide in from a tail that it will drown.
-    if (main_.drowned_by(strike.amplitude))
-        main_.settle();
-    if (!has_fresh_ || !main_.gliding(semitones)) {
-        main_.strike(strike, semitones);
-        return;
-    }
-    // Only a strike that came within the last ramp can still be there. It jumps, under the new one.
-    if (fresh_.gliding(semitones))
-        fresh_.settle();
-    fresh_.strike(strike, semitones);
-    fresh_samples_ = 0;
+    if (Resonator& main = copies_.main(); main.drowned_by(strike.amplitude))
+        main.settle();
+    copies_.strike(strike, semitones);
 }
 
-void Bank::clear() noexcept {
-    main_.clear();
-    fresh_.clear();
-    rest();
-}
-
-void Bank::add_fresh(Index samples, Transposition semitones) noexcept {
-    fresh_.process(samples, 0, semitones);
-    main_.output().topRows(samples) += fresh_.output().topRows(samples);
-    fresh_samples_ += samples;
-    // Under a stream of changes both glide for ever, but soon in step.
-    const bool in_step = static_cast<double>(fresh_samples_) > 6 * controls_.ramp_s * rate_hz_;
-    const double last = semitones.all != nullptr ? (*semitones.all)(samples - 1) : semitones.first;
-    if (fresh_.awake() && (in_step || (!main_.gliding(last) && !fresh_.gliding(last))))
-        main_.absorb(fresh_);
+void Bank::silence() noexcept {
+    copies_.for_busy_spares([](Resonator& spare) { spare.unload(); });
+    copies_.main().clear();
 }
 
 template <class Sample>
 void Bank::process_as(const Sample* const* in, const Sample* semitones, Sample* const* out, Index samples) noexcept {
-    const auto semitones_at = [&](Index n) {
-        return semitones != nullptr && samples > 0 ? semitones[std::clamp<Index>(n, 0, samples - 1)] : 0;
-    };
+    const Kernel& kernel = *stage_.kernel;
+    Resonator& main = copies_.main();
+    if (has_events()) {
+        const FlushDenormals flush;
+        play_events(semitones, samples);
+    }
+    const double inlet = semitones != nullptr && samples > 0 ? *semitones : 0;
+    if (inlet != inlet_semitones_ && std::isfinite(inlet))
+        workshop_->expect_inlet(inlet_semitones_ = inlet);
     const auto has_signal = [&](const Sample* signal) { return !is_silent(signal, samples); };
-    if (!model() || !(sounding() || has_strikes() || main_.struck() || std::any_of(in, in + inputs(), has_signal))) {
-        main_.idle(semitones_at(0));
+    if (!main.zone() || !(copies_.busy() || std::any_of(in, in + inputs(), has_signal))) {
+        stage_.allow_level_work(chunk_samples);
+        main.idle(inlet);
         rest();
         for (Index o = 0; o < outputs(); ++o)
             std::fill_n(out[o], samples, 0);
         return;
     }
     const FlushDenormals flush;
-    launch_strikes([&](const Strike& strike) { launch(strike, semitones_at(strike.delay_samples)); });
     for (Index start = 0; start < samples; start += chunk_samples) {
         const Index length = std::min(chunk_samples, samples - start);
         double peak = 0;
         for (Index i = 0; i < inputs(); ++i)
-            peak = std::max(peak, take(*kernel_, in[i] + start, &main_.input()(0, i), length));
+            peak = std::max(peak, take(kernel, in[i] + start, &main.input()(0, i), length));
         const Transposition control =
             read_transposition(semitones != nullptr ? semitones + start : nullptr, length, semitones_);
-        main_.process(length, peak, control);
-        if (fresh_.awake() || fresh_.struck())
-            add_fresh(length, control);
-        limit(main_.output(), length);
+        stage_.allow_level_work(length);
+        main.process(length, peak, control);
+        copies_.play_spares([&](Resonator& spare) {
+            spare.process(length, 0, control);
+            main.output().topRows(length) += spare.output().topRows(length);
+            spare.rejoin(main, length, control.at(length - 1));
+        });
+        limit(main.output(), length);
         for (Index o = 0; o < outputs(); ++o)
-            give(*kernel_, &main_.output()(0, o), out[o] + start, length);
+            give(kernel, &main.output()(0, o), out[o] + start, length);
     }
 }
 

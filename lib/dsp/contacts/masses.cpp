@@ -27,7 +27,7 @@ bool has_masses(const Model& model) noexcept {
     return !model.shapes.empty() && model.shapes[0].inverse_mass_per_kg > 0;
 }
 
-void Masses::load(const PreparedModel& model) {
+Masses::Masses(const PreparedModel& model) {
     const Model& sampled = model.sampled;
     const bool physical = has_masses(sampled);
     Vector inverse = Vector::Zero(sampled.modes());

@@ -7,10 +7,10 @@
 namespace modal {
 
 /// Gives any model masses, and says how an exciter meets each mode. A fitted residue may have the sign that gives
-/// energy, so only its size is used. Only load() allocates.
+/// energy, so only its size is used. Only the constructor allocates.
 class Masses {
 public:
-    void load(const PreparedModel& model);
+    explicit Masses(const PreparedModel& model);
 
     /// 0 for a real pole, which no contact moves.
     double inverse_root_mass(Index mode) const noexcept { return inverse_root_masses_(mode); }

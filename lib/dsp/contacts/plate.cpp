@@ -60,10 +60,10 @@ void Plate::to_modes(Wave along_x, const Panel& grid, Wave along_y, Panel& modes
                       panel_rows, waves_y_, modes.data());
 }
 
-double Plate::potential(const Eigen::ArrayXd& places, Eigen::ArrayXd& gradient) noexcept {
+double Plate::potential(const Eigen::ArrayXd& places, Eigen::ArrayXd& gradient) const noexcept {
     constexpr float cell = 4.0F / (panel_rows * panel_rows);
     // The potential is of the fourth degree, so it is found at a size that suits floats.
-    const double size = places.abs().maxCoeff() + 1e-100;
+    const double size = places.head(count(cells_)).abs().maxCoeff() + 1e-100;
     Panel modes = Panel::Zero();
     for (Index k = 0; k < count(cells_); ++k)
         if (cells_[k] >= 0)

@@ -4,6 +4,12 @@
 
 namespace modal {
 
+Index count_contacts(const ContactSettings& settings) noexcept {
+    const auto& obstacles = settings.obstacles;
+    return 1 + (settings.finger ? 1 : 0) + most_obstacles -
+           std::count(obstacles.begin(), obstacles.end(), std::nullopt);
+}
+
 void validate(const ContactSettings& settings) {
     const auto require_within = [](double value, double least, double most, const char* name) {
         if (!(value >= least && value <= most))

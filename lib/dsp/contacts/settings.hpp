@@ -45,6 +45,9 @@ struct ContactSettings {
     std::array<std::optional<Touch>, most_obstacles> obstacles{};
 };
 
+/// The exciter, and the finger and obstacles that are there.
+Index count_contacts(const ContactSettings& settings) noexcept;
+
 /// Throws unless all values are in their ranges.
 void validate(const ContactSettings& settings);
 

@@ -12,7 +12,8 @@ public:
     /// None unless the model has the shapes and frequencies of such a plate.
     static std::optional<Plate> of(const Model& sampled, const Kernel& kernel);
 
-    double potential(const Eigen::ArrayXd& places, Eigen::ArrayXd& gradient) noexcept;
+    /// Both arrays may be longer than there are modes.
+    double potential(const Eigen::ArrayXd& places, Eigen::ArrayXd& gradient) const noexcept;
     /// Of the potential, for a lowest mode of 1 rad/s and Poisson's ratio 0.3.
     double stiffness() const noexcept { return 12 * 0.91 * std::pow(aspect_squared_ / (1 + aspect_squared_), 2); }
 
@@ -33,10 +34,13 @@ private:
 };
 
 /// What loud playing does to a string, a membrane or a plate. The potential is half the square of one more state, which
-/// trades energy with the modes in a kick, so the sum cannot grow. Only load() allocates.
+/// trades energy with the modes in a kick, so the sum cannot grow. Only the constructor allocates.
 class Stretch {
 public:
-    void load(const Model& sampled, const Kernel& kernel);
+    explicit Stretch(Index modes) : places_(modes), gradient_(modes) {}
+
+    /// The plate is null for any other body. It goes on with the energy of the `old` one, if there is one.
+    void load(Index modes, const Plate* plate, const Stretch* old) noexcept;
 
     /// `swing` is the root of twice the energy of a strike of 1, and `plate_swing` how far that moves the lowest mode.
     void tune(double amount, double swing, double plate_swing, double lowest_rad_per_s) noexcept;
@@ -49,7 +53,8 @@ public:
     void clear() noexcept { root_ = 0; }
 
 private:
-    std::optional<Plate> plate_;
+    Index modes_ = 0;
+    const Plate* plate_ = nullptr;
     double stiffness_ = 0;
     double thickness_ = 1;
     double root_ = 0;

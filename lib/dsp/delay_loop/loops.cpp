@@ -8,8 +8,6 @@ namespace {
 
 /// Input and output lose what is this far under the fundamental, so that nothing builds up at 0 Hz.
 constexpr double dc_corner = 1.0 / 40;
-constexpr double highest_rate_hz = 4e6;
-constexpr std::size_t most_ensembles = 4;
 
 /// A one-pole highpass, whose state is `dc`.
 void remove_dc(Chunk& signal, Index samples, double cycles_per_sample, double& dc) {
@@ -37,62 +35,57 @@ double to_semitones(double freq_hz) {
 
 } // namespace
 
-RingingLoops::RingingLoops(const Kernel& kernel) : Sounding(kernel), held_semitones_(to_semitones(own_hz_)) {
-    ensembles_.push_front(make_ensemble(nullptr, rate_hz_));
-}
-
-RingingLoops::Ensemble RingingLoops::make_ensemble(ModelPtr model, double rate_hz) const {
-    Ensemble ensemble{std::move(model), {}};
-    if (!ensemble.model) {
-        ensemble.voices.emplace_back(spec_, rate_hz, *kernel_);
-        return ensemble;
-    }
-    for (const Loop& row : ensemble.model->loops)
-        ensemble.voices.emplace_back(LoopSpec{row.odd, row.stiffness, {}, {}, &row}, rate_hz, *kernel_);
-    ensemble.fundamental_hz = fundamental_hz(*ensemble.model);
-    return ensemble;
-}
-
-void RingingLoops::prepare(double rate_hz) {
-    if (!(rate_hz >= 4 * lowest_loop_hz && rate_hz <= highest_rate_hz))
-        fail("a delay loop cannot run at ", rate_hz, " Hz");
-    if (rate_hz == rate_hz_)
+Ensemble::Ensemble(ModelPtr own, double own_rate_hz, const Kernel& kernel)
+    : model(std::move(own)), rate_hz(own_rate_hz) {
+    if (!model) {
+        voices.emplace_back(LoopSpec(), rate_hz, kernel);
         return;
-    if (history_.reach() > 0)
-        history_.reach(static_cast<Index>(rate_hz / lowest_loop_hz) + 8);
-    Ensemble ensemble = make_ensemble(ensembles_.front().model, rate_hz);
-    rate_hz_ = rate_hz;
-    fade_to(std::move(ensemble));
+    }
+    for (const Loop& row : model->loops)
+        voices.emplace_back(LoopSpec{row.odd, row.stiffness, {}, {}, &row}, rate_hz, kernel);
+    fundamental_hz = modal::fundamental_hz(*model);
 }
 
-void RingingLoops::bring_in(Ensemble ensemble) {
-    std::vector<LoopVoice>& before = ensembles_.front().voices;
-    for (Index k = 0; k < std::min(count(before), count(ensemble.voices)); ++k)
-        ensemble.voices[k].take_over(before[k]);
-    fade_to(std::move(ensemble));
+RingingLoops::RingingLoops(const Kernel& kernel, RingingLoops* trial)
+    : Sounding(kernel), trial_(trial), held_semitones_(to_semitones(own_hz_)) {}
+
+void RingingLoops::start(EnsemblePtr plain, EnsemblePtr rows) noexcept {
+    plain_ = std::move(plain);
+    plain_->voices[0].set_spec(spec_);
+    rate_hz_ = plain_->rate_hz;
+    fade_to(rows ? std::move(rows) : plain_);
 }
 
-void RingingLoops::fade_to(Ensemble ensemble) {
-    for (Ensemble& old : ensembles_)
-        old.level.go_to(0, ramp_samples());
-    ensembles_.push_front(std::move(ensemble));
-    ensembles_.remove_if([](const Ensemble& old) { return old.level.value() == 0; });
-    ensembles_.resize(std::min(ensembles_.size(), most_ensembles));
+void RingingLoops::swap_in(EnsemblePtr rows) noexcept {
+    if (rows == ensembles_.newest())
+        return;
+    ensembles_.drop_old([&](const auto& old) { return old.part == rows; });
+    std::vector<LoopVoice>& before = ensembles_.newest()->voices;
+    for (Index k = 0; k < count(rows->voices); ++k) {
+        rows->voices[k].clear();
+        if (k < count(before))
+            rows->voices[k].take_over(before[k]);
+    }
+    fade_to(std::move(rows));
+}
+
+void RingingLoops::fade_to(EnsemblePtr ensemble) noexcept {
+    ensembles_.push(std::move(ensemble), ramp_samples());
     signal_hz_ = -1; // Has the next value read anew
+    own_peak_ = 0;
     changed();
 }
 
-void RingingLoops::set_spec(const LoopSpec& spec) {
+void RingingLoops::set_spec(const LoopSpec& spec) noexcept {
     spec_ = spec;
-    if (ensembles_.front().model)
-        bring_in(make_ensemble(nullptr, rate_hz_));
-    else
-        ensembles_.front().voices[0].set_spec(spec);
+    plain_->voices[0].set_spec(spec);
+    swap_in(plain_);
+    own_peak_ = 0;
     changed();
 }
 
 void RingingLoops::changed() noexcept {
-    for (LoopVoice& voice : ensembles_.front().voices) {
+    for (LoopVoice& voice : ensembles_.newest()->voices) {
         LoopSpec spec = voice.spec();
         spec.damping = tracking(noted_semitones_) / controls_.decay_factor;
         spec.damper_per_s = controls_.damper_per_s;
@@ -121,71 +114,88 @@ void RingingLoops::overrule_signal() noexcept {
 }
 
 double RingingLoops::own_hz() const noexcept {
-    return ensembles_.front().fundamental_hz > 0 ? ensembles_.front().fundamental_hz : own_hz_;
+    return newest().fundamental_hz > 0 ? newest().fundamental_hz : own_hz_;
 }
 
-void RingingLoops::set_freq_hz(double freq_hz) {
-    if (!(freq_hz >= lowest_loop_hz && freq_hz < infinity))
-        fail("the frequency must be finite and at least ", lowest_loop_hz, " Hz");
+void RingingLoops::set_freq_hz(double freq_hz) noexcept {
     own_hz_ = freq_hz;
     tuned_by_signal_ = false;
     signal_hz_ = -1;
     set_spec(spec_);
 }
 
-void RingingLoops::set_decay(const DecayTimes& decay) {
-    decay.validate();
-    set_spec({spec_.odd, spec_.stiffness, decay, std::nullopt});
-}
-
-void RingingLoops::set_odd(bool odd) {
-    set_spec({odd, spec_.stiffness, spec_.decay, spec_.filter});
-}
-
-void RingingLoops::set_stiffness(double stiffness) {
-    if (!(stiffness >= 0 && stiffness <= 1))
-        fail("the stiffness must be from 0 to 1");
-    set_spec({spec_.odd, stiffness, spec_.decay, spec_.filter});
-}
-
-void RingingLoops::set_filter(const Biquad& filter) {
-    set_spec({spec_.odd, spec_.stiffness, spec_.decay, require_passive(filter)});
-}
-
-void RingingLoops::set_model(ModelPtr model) {
-    if (!model || (model->loops.empty() && pole_count(*model) > 0))
-        fail("the model has no loops; [modal2loop] finds them, and sends them from its second outlet");
-    bring_in(make_ensemble(std::move(model), rate_hz_));
-}
-
-void RingingLoops::set_position(double position) {
-    if (!(position >= 0 && position <= 1))
-        fail("a position must be from 0 to 1");
-    history_.reach(static_cast<Index>(rate_hz_ / lowest_loop_hz) + 8);
+void RingingLoops::set_position(double position) noexcept {
+    wanted_position_ = position;
+    if (hold_position())
+        return;
     position_.go_to(position, comb_.value() > 0 ? ramp_samples() : 0);
     comb_.go_to(1, ramp_samples());
     level_stale_ = true;
+    own_peak_ = 0;
+}
+
+void RingingLoops::release_position() noexcept {
+    if (std::exchange(holds_position_, false))
+        set_position(wanted_position_);
 }
 
 bool RingingLoops::gliding(double semitones) const noexcept {
     return awake_ && (unsettled_samples_ > 0 || gain_.moving() || pitch_.glides_to(semitones));
 }
 
-void RingingLoops::strike(const Strike& strike, double semitones) noexcept {
-    input_peak_ = std::max(input_peak_, std::abs(strike.amplitude));
+void RingingLoops::strike(const Strike& strike) noexcept {
+    mallet_.strike(strike);
+}
+
+Pulse RingingLoops::aim(const Strike& strike) noexcept {
+    const double semitones = semitones_(strike.delay_samples);
+    const double amplitude =
+        strike.amplitude * (strike.even ? trial_->evening_gain(controls_, strike.mallet_s, semitones) : 1);
+    input_peak_ = std::max(input_peak_, std::abs(amplitude));
     position_.finish();
     comb_.finish();
     // A plain loop's partials share one pulse, which must keep its area for them to keep their level.
-    mallet_.strike(strike.amplitude * (ensembles_.front().model ? 1 : rate_hz_ / reference_rate_hz), 0,
-                   strike.delay_samples, mallet_samples(strike, pitch_.goal(semitones) - to_semitones(own_hz())));
+    return {amplitude * (newest().model ? 1 : rate_hz_ / reference_rate_hz),
+            mallet_samples(strike.mallet_s, pitch_.goal(semitones) - to_semitones(own_hz()))};
 }
 
-double RingingLoops::peak_of(const Strike& strike, double semitones) noexcept {
+double RingingLoops::evening_gain(Controls controls, double mallet_s, double semitones) noexcept {
+    if (own_peak_ == 0) {
+        set_controls({});
+        own_peak_ = peak_of(0, to_semitones(own_hz()));
+    }
+    controls.gain = 1;
+    controls.level = Level::raw;
+    set_controls(controls);
+    const double peak = peak_of(mallet_s, semitones);
+    return peak > 1e-7 * own_peak_ ? own_peak_ / peak : 1;
+}
+
+bool RingingLoops::branch_off(RingingLoops& main, double semitones) noexcept {
+    // The strike before has had the same past as the rest, for as long as it has rung.
+    if (gliding(semitones) && !mallet_.waits())
+        main.absorb(*this);
+    arrived_samples_ = 0;
+    return true;
+}
+
+void RingingLoops::rejoin(RingingLoops& main, Index samples) noexcept {
+    const double semitones = semitones_(samples - 1);
+    hear_pitch(std::exp2(semitones / 12));
+    arrived_samples_ = main.gliding(semitones) ? 0 : arrived_samples_ + samples;
+    // The lines must have had the same pitch for as far back as the filters look.
+    const double period_samples =
+        rate_hz_ / std::max(std::exp2((semitones + controls_.semitones) / 12), lowest_loop_hz);
+    if (awake_ && static_cast<double>(arrived_samples_) > 4 * period_samples + 512 && !still_fed())
+        main.absorb(*this);
+}
+
+double RingingLoops::peak_of(double mallet_s, double semitones) noexcept {
     // The waves of a nearly harmonic row do not grow after the first few.
     const double period_samples = rate_hz_ / std::max(std::exp2(pitch_.goal(semitones) / 12), lowest_loop_hz);
-    const double width_samples = mallet_samples(strike, pitch_.goal(semitones) - to_semitones(own_hz()));
+    const double width_samples = mallet_samples(mallet_s, pitch_.goal(semitones) - to_semitones(own_hz()));
     const auto samples = static_cast<Index>(std::min(width_samples + 3 * period_samples + 256, 16384.0));
-    this->strike({1, 0, 0, strike.mallet_s}, semitones);
+    strike({1, 0, 0, mallet_s});
     semitones_.setConstant(semitones);
     double peak = 0;
     for (Index start = 0; start < samples; start += chunk_samples) {
@@ -198,15 +208,15 @@ double RingingLoops::peak_of(const Strike& strike, double semitones) noexcept {
 }
 
 bool RingingLoops::still_fed() const noexcept {
-    const std::vector<LoopVoice>& voices = ensembles_.front().voices;
+    const std::vector<LoopVoice>& voices = newest().voices;
     const double period_samples = rate_hz_ / std::max(std::exp2(pitch_.goal(held_semitones_) / 12), lowest_loop_hz);
-    return struck() || (comb_.target() > 0 && static_cast<double>(quiet_samples_) < period_samples) ||
+    return struck() || (has_comb() && static_cast<double>(quiet_samples_) < period_samples) ||
            std::any_of(voices.begin(), voices.end(), [](const LoopVoice& voice) { return voice.excited(); });
 }
 
 void RingingLoops::absorb(RingingLoops& other) noexcept {
-    std::vector<LoopVoice>& voices = ensembles_.front().voices;
-    std::vector<LoopVoice>& more = other.ensembles_.front().voices;
+    std::vector<LoopVoice>& voices = ensembles_.newest()->voices;
+    std::vector<LoopVoice>& more = other.ensembles_.newest()->voices;
     for (std::size_t k = 0; k < std::min(voices.size(), more.size()); ++k)
         voices[k].absorb(more[k]);
     input_dc_ += other.input_dc_;
@@ -221,36 +231,35 @@ void RingingLoops::follow_level(Index samples) noexcept {
     if (level_pause_samples_ > 0 || !std::exchange(level_stale_, false))
         return;
     level_pause_samples_ = 512;
-    const Ensemble& ensemble = ensembles_.front();
+    const Ensemble& ensemble = newest();
     double sum = 0;
     for (Index k = 0; k < count(ensemble.voices) && controls_.level != Level::raw; ++k) {
         const double root_hz = ensemble.model ? ensemble.model->loops[k].freq_hz : own_hz_;
         const LoopGains gains =
             loop_gains(ensemble.voices[k].spec(), root_hz * std::exp2(noted_semitones_ / 12), rate_hz_);
-        sum += controls_.level == Level::peak ? gains.peak : gains.noise_power * (comb_.target() > 0 ? 0.5 : 1);
+        sum += controls_.level == Level::peak ? gains.peak : gains.noise_power * (has_comb() ? 0.5 : 1);
     }
-    const double gain = sum > 0 ? 1 / (controls_.level == Level::peak ? sum : std::sqrt(sum)) : 1;
-    input_gain_.go_to(gain, awake_ ? static_cast<Index>(0.005 * rate_hz_) : 0);
+    open_input(sum > 0 ? 1 / (controls_.level == Level::peak ? sum : std::sqrt(sum)) : 1);
 }
 
 void RingingLoops::clear() noexcept {
-    for (Ensemble& ensemble : ensembles_) {
-        ensemble.level.finish();
-        for (LoopVoice& voice : ensemble.voices)
-            voice.clear();
-    }
+    ensembles_.finish();
+    for (LoopVoice& voice : ensembles_.newest()->voices)
+        voice.clear();
     for (Ramp* ramp : {&gain_, &input_gain_, &position_, &comb_})
         ramp->finish();
     mallet_.clear();
-    history_.clear();
+    if (has_comb())
+        history_.clear();
     pitch_.settle();
     input_dc_ = output_dc_ = input_peak_ = 0;
     unsettled_samples_ = 0;
     awake_ = false;
+    release_position();
 }
 
 std::string RingingLoops::describe() const {
-    if (const ModelPtr& model = ensembles_.front().model)
+    if (const ModelPtr& model = newest().model)
         return modal::describe(*model);
     const double asked_hz = tuned_by_signal_               ? std::exp2(held_semitones_ / 12)
                             : controls_.fundamental_hz > 0 ? controls_.fundamental_hz
@@ -268,7 +277,7 @@ double RingingLoops::hear_pitch(double freq_hz) noexcept {
     signal_hz_ = last_signal_hz_ = freq_hz;
     overruled_hz_ = freq_hz == overruled_hz_ ? freq_hz : 0;
     const bool valid = freq_hz >= lowest_loop_hz && freq_hz < infinity && freq_hz != overruled_hz_;
-    tuned_by_signal_ = valid || (tuned_by_signal_ && !(ensembles_.front().model && freq_hz == 0));
+    tuned_by_signal_ = valid || (tuned_by_signal_ && !(newest().model && freq_hz == 0));
     if (valid || !tuned_by_signal_)
         held_semitones_ = to_semitones(valid                          ? freq_hz
                                        : controls_.fundamental_hz > 0 ? controls_.fundamental_hz
@@ -283,8 +292,8 @@ void RingingLoops::excite(Chunk& signal, Index samples, const LoopVoice& voice, 
     const double decay = plain && !spec_.filter
                              ? (ln_1000 / spec_.decay.t60_s * voice.spec().damping + controls_.damper_per_s) / rate_hz_
                              : 0;
-    const double left = comb_.target() > 0 ? std::exp(-decay * echo_samples(position_.value())) : 0;
-    for (Index n = 0; n < samples && comb_.target() > 0; ++n) {
+    const double left = has_comb() ? std::exp(-decay * echo_samples(position_.value())) : 0;
+    for (Index n = 0; n < samples && has_comb(); ++n) {
         // Half the wave reaches the end inverted, and later by twice the distance: sin(n pi x) for partial n.
         const double echo =
             read_back([&](Index k) { return history_.at(0, k)[n]; }, echo_samples(position_.value(n)), 0);
@@ -300,22 +309,24 @@ void RingingLoops::process(Index samples, double peak) noexcept {
         (controls_.track > 0 || controls_.level != Level::raw))
         changed();
     follow_level(samples);
+    mallet_.aim(samples, [&](const Strike& strike) { return aim(strike); });
     awake_ = true;
     unsettled_samples_ = std::max<Index>(0, unsettled_samples_ - samples);
     input_peak_ = std::max(input_peak_ * 0.999, peak * input_gain_.target());
     scale(in_.data(), samples, input_gain_);
     mallet_.play(in_, samples);
     const bool fed = !is_silent(in_.data(), samples);
-    const bool driven = fed || quiet_samples_ < history_.reach() || input_dc_ != 0;
+    const bool driven = fed || (has_comb() && quiet_samples_ < history_.reach()) || input_dc_ != 0;
     quiet_samples_ = fed ? 0 : quiet_samples_ + samples;
-    if (history_.reach() > 0)
+    if (has_comb())
         history_.push(in_, samples);
     const Pitch& pitch = pitch_.follow(semitones_, samples, ramp_samples());
     out_.setZero();
     bool ringing = false;
-    for (Ensemble& ensemble : ensembles_) {
-        const bool newest = &ensemble == &ensembles_.front();
-        for (Index k = 0; k < count(ensemble.voices) && ensemble.level.value() > 0; ++k) {
+    for (const auto& [part, level] : ensembles_) {
+        Ensemble& ensemble = *part;
+        const bool newest = part == ensembles_.newest();
+        for (Index k = 0; k < count(ensemble.voices); ++k) {
             LoopVoice& voice = ensemble.voices[k];
             const double scale = ensemble.model ? ensemble.model->loops[k].freq_hz / ensemble.fundamental_hz : 1;
             Chunk signal = newest ? in_.col(0) : Chunk(Chunk::Zero());
@@ -327,14 +338,15 @@ void RingingLoops::process(Index samples, double peak) noexcept {
             voice.process(signal, samples, driven && newest, newest ? scale : scale * ensemble.last_hz,
                           newest ? pitch : unmoved_, ramp_samples());
             for (Index n = 0; n < samples && !newest; ++n)
-                signal(n) *= ensemble.level.value(n);
+                signal(n) *= level.value(n);
             out_.head(samples) += signal.head(samples);
             ringing = ringing || voice.ringing();
         }
-        ensemble.level.advance(samples);
     }
+    if (ensembles_.size() > 1)
+        ensembles_.advance(samples);
     // A loop that is lossless at 0 Hz keeps whatever gets there. A model's loops get nothing there.
-    const bool plain = !ensembles_.front().model;
+    const bool plain = !newest().model;
     if (plain || output_dc_ != 0)
         remove_dc(out_, samples, pitch.ratios(0) / rate_hz_, output_dc_);
     if (!plain || std::abs(input_dc_) < died_away * input_peak_)
@@ -346,6 +358,8 @@ void RingingLoops::process(Index samples, double peak) noexcept {
         ramp->advance(samples);
     if (!ringing && !driven && output_dc_ == 0 && !mallet_.busy())
         clear();
+    else if (holds_position_ && !still_fed())
+        release_position();
 }
 
 } // namespace modal

@@ -17,15 +17,7 @@ constexpr double least_decay = 1e-9;
 
 } // namespace
 
-void LevelMeter::reserve(Index modes) {
-    if (modes > sections_.rows()) {
-        decltype(sections_) larger(modes + modes / 4, sections_.cols());
-        sections_.swap(larger);
-        touch(true);
-    }
-}
-
-void LevelMeter::touch(bool another_model) noexcept {
+void LevelReading::touch(bool another_model) noexcept {
     stale_ = true;
     if (another_model) {
         walking_ = known_.current = false;
@@ -154,21 +146,25 @@ void LevelMeter::walk() noexcept {
     if (input_ < voicing_.distinct(Side::input))
         return;
     found_.peak_power *= modes_ <= most_neighbours ? 1.002 : 1.1; // For what was not seen
-    known_ = found_;
-    known_.current = true;
-    walking_ = false;
-    rest_calls_ = 8;
+    found_.current = true;
+    reading_->known_ = last_ = found_;
+    last_model_id_ = voicing_.model->id;
+    reading_->walking_ = false;
+    reading_->rest_calls_ = 8;
 }
 
-void LevelMeter::work(const Voicing& voicing, Index work) noexcept {
-    if (!walking_) {
-        rest_calls_ = std::max<Index>(0, rest_calls_ - 1);
-        if (!stale_ || rest_calls_ > 0)
+void LevelMeter::work(LevelReading& reading, const Voicing& voicing, Index& work) noexcept {
+    if (!reading.known_.current && last_model_id_ == voicing.model->id)
+        reading.known_ = last_;
+    if (!reading.walking_ || reading_ != &reading) {
+        reading.rest_calls_ = std::max<Index>(0, reading.rest_calls_ - 1);
+        if (!reading.stale_ || reading.rest_calls_ > 0 || work <= 0 || (reading_ != nullptr && reading_->walking_))
             return;
+        reading_ = &reading;
         voicing_ = voicing;
         modes_ = voicing.audible();
-        stale_ = false;
-        walking_ = true;
+        reading.stale_ = false;
+        reading.walking_ = true;
         found_ = {};
         own_peak_ = 0;
         output_ = input_ = 0;
@@ -178,7 +174,7 @@ void LevelMeter::work(const Voicing& voicing, Index work) noexcept {
     Index branch_work = 32 + 4 * count(model.fir);
     for (const Block& block : model.blocks)
         branch_work += 100 + 4 * block.a.size();
-    while (work > 0 && walking_) {
+    while (work > 0 && reading.walking_) {
         work -= filled_ < modes_ ? 50 : neighbours_ + branch_work;
         if (filled_ < modes_)
             add_section(filled_++);
@@ -187,12 +183,13 @@ void LevelMeter::work(const Voicing& voicing, Index work) noexcept {
     }
 }
 
-double LevelMeter::input_gain(Level level, const Voicing& voicing) const noexcept {
+double LevelReading::input_gain(Level level, const Voicing& voicing) const noexcept {
     if (level == Level::raw)
         return 1;
     const double power = level == Level::peak ? known_.peak_power : known_.noise_power;
     // A small model is known again before it can build up.
-    if (!(power > 1e-60 && power < infinity) || (!known_.current && voicing.model->sampled.modes() > most_neighbours))
+    if (!(power > 1e-60 && power < infinity) ||
+        (!known_.current && voicing.model->sampled.modes() > LevelMeter::most_neighbours))
         return 0;
     const double slower = known_.current && (stale_ || walking_)
                               ? std::clamp(voicing.decay(known_.sharpest) / known_.sharpest_decay, 0.0, 1.0)

@@ -5,16 +5,11 @@
 
 namespace modal {
 
-/// Finds a model's highest peak and its gain for white noise, over all pairs of ports. It walks from 0 Hz to Nyquist in
-/// steps that shrink near a pole, a bounded stretch at each call. Only reserve() allocates.
-class LevelMeter {
+/// What is known of one resonator's level.
+class LevelReading {
 public:
-    void reserve(Index modes);
-
     /// What is measured has changed. A walk that has started is finished first, unless it is `another_model`.
     void touch(bool another_model = false) noexcept;
-    /// Evaluates about `work` modes at one frequency each, if there is anything to do.
-    void work(const Voicing& voicing, Index work) noexcept;
 
     /// What the input is to be multiplied by. While the answer is for other decays, it errs on the quiet side; with no
     /// answer, it is 0.
@@ -22,8 +17,7 @@ public:
     bool knows_this_model() const noexcept { return known_.current; }
 
 private:
-    /// In a larger model, only so many modes around a frequency count.
-    static constexpr Index most_neighbours = 256;
+    friend class LevelMeter;
 
     struct Answer {
         double peak_power = 0;
@@ -32,6 +26,28 @@ private:
         double sharpest_decay = 1;
         bool current = false; ///< It is for this model
     };
+
+    Answer known_;
+    bool stale_ = true;
+    bool walking_ = false;
+    Index rest_calls_ = 0;
+};
+
+/// Finds a model's highest peak and its gain for white noise, over all pairs of ports. It walks from 0 Hz to Nyquist in
+/// steps that shrink near a pole, a bounded stretch at each call. One meter serves many resonators, one after the
+/// other. Only the constructor allocates.
+class LevelMeter {
+public:
+    /// In a larger model, only so many modes around a frequency count.
+    static constexpr Index most_neighbours = 256;
+
+    explicit LevelMeter(Index modes) : sections_(modes, 7) {}
+
+    /// Evaluates about `work` modes at one frequency each, if there is anything to do, and takes that from `work`.
+    /// Until a reading has an answer of its own, it gets the last one for its model.
+    void work(LevelReading& reading, const Voicing& voicing, Index& work) noexcept;
+
+private:
     struct Point {
         double angle = 0;
         double power = 0;
@@ -46,9 +62,7 @@ private:
     void walk() noexcept;
 
     Eigen::Array<double, Eigen::Dynamic, 7> sections_;
-    bool stale_ = true;
-    bool walking_ = false;
-    Index rest_calls_ = 0;
+    LevelReading* reading_ = nullptr; ///< The last that it has walked for
     Voicing voicing_{};
     Index output_ = 0;
     Index input_ = 0;
@@ -60,8 +74,9 @@ private:
     std::array<Point, 3> points_{}; ///< The latest last
     double energy_ = 0;
     double own_peak_ = 0;
-    Answer found_;
-    Answer known_;
+    LevelReading::Answer found_;
+    LevelReading::Answer last_;
+    std::uint64_t last_model_id_ = 0;
 };
 
 } // namespace modal

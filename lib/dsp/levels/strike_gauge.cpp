@@ -3,6 +3,8 @@
 #include "../parts/mallet.hpp"
 #include "../resonator/attack.hpp"
 
+#include <boost/container_hash/hash.hpp>
+
 #include <numeric>
 
 namespace modal {
@@ -32,6 +34,16 @@ Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept {
         negative_imag[n] = static_cast<float>(-im[n]);
     }
     return pole;
+}
+
+std::size_t hash_of(const Voicing& voicing, Index input) noexcept {
+    std::size_t hash = boost::hash_value(std::pair(voicing.model->id, input));
+    for (const Side side : {Side::input, Side::output})
+        for (const std::optional<Position>& position : voicing.ports->on(side)) {
+            const auto [x, y, z] = position.value_or(Position{-1});
+            boost::hash_combine(hash, std::array{x, y, z});
+        }
+    return hash;
 }
 
 } // namespace
@@ -160,18 +172,16 @@ double StrikeGauge::peak(const Voicing& voicing, Index input, double width_sampl
 double StrikeGauge::evening_gain(const Voicing& voicing, Index input, double width_samples) noexcept {
     const std::array wanted{voicing.tuning.ratio, voicing.tuning.damping, voicing.tuning.damper,
                             voicing.tilt_db_per_octave, std::max(1.0, width_samples)};
-    if (std::exchange(input_, input) != input) {
-        own_peak_ = -1;
-        last_ = {1, 1, 0, 0, 1};
-        last_gain_ = 1;
-    }
-    if (std::exchange(last_, wanted) == wanted)
-        return last_gain_;
-    if (own_peak_ < 0)
-        own_peak_ = peak({voicing.model, voicing.ports}, input, 0);
+    Memo& memo = memos_[voicing.model->id % memos_.size()];
+    if (const std::size_t subject = hash_of(voicing, input); subject != memo.subject)
+        memo = {subject, -1, {1, 1, 0, 0, 1}, 1};
+    if (std::exchange(memo.settings, wanted) == wanted)
+        return memo.gain;
+    if (memo.own_peak < 0)
+        memo.own_peak = peak({voicing.model, voicing.ports}, input, 0);
     const double now = peak(voicing, input, width_samples);
     constexpr double most_gain = 1e7;
-    return last_gain_ = now > 0 && own_peak_ > 0 ? std::min(own_peak_ / now, most_gain) : 1;
+    return memo.gain = now > 0 && memo.own_peak > 0 ? std::min(memo.own_peak / now, most_gain) : 1;
 }
 
 } // namespace modal

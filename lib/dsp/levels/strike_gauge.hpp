@@ -6,15 +6,13 @@ namespace modal {
 
 /// Foresees the peak of a strike, by playing it far faster than it sounds: its start sample by sample, and then
 /// stretches that lie further and further apart, until nothing can be higher. Coupled blocks are left out, and of a
-/// large model it plays only a sample of the modes. Only the constructor allocates. Voices of one model may share one.
+/// large model it plays only a sample of the modes. Only the constructor allocates. All voices of a player share one.
 class StrikeGauge {
 public:
     explicit StrikeGauge(const Kernel& kernel);
 
     /// What gives a strike with this pulse the peak that one sample has on the unchanged model.
     double evening_gain(const Voicing& voicing, Index input, double width_samples) noexcept;
-    /// The model or a position has changed.
-    void forget() noexcept { input_ = -1; }
 
 private:
     static constexpr Index most_lanes = 1024;
@@ -32,10 +30,14 @@ private:
     Eigen::VectorXf basis_;
     Vector scratch_;
 
-    Index input_ = -1;
-    double own_peak_ = 0;
-    std::array<double, 5> last_{}; ///< What `last_gain_` was found for
-    double last_gain_ = 1;
+    /// What was last found for a model.
+    struct Memo {
+        std::size_t subject = 0; ///< A hash of the model, the input and the positions
+        double own_peak = 0;
+        std::array<double, 5> settings{};
+        double gain = 1;
+    };
+    std::array<Memo, 64> memos_{};
 };
 
 } // namespace modal

@@ -1,4 +1,4 @@
-// How ringing lanes change over to another model.
+// How ringing lanes change over to another model. Only Pairing's constructor allocates.
 #pragma once
 
 #include "../prepared_model.hpp"
@@ -6,41 +6,31 @@
 
 namespace modal {
 
-struct Changeover {
-    /// For each new lane, the old one whose ringing it takes over, or -1. After the new model's modes come the old ones
-    /// that nothing takes over, which retire.
-    std::vector<Index> source;
-    Index ramp_samples = 0;
-    bool reshaped = false; ///< One model has shapes, and the other has not
-};
-
-/// Modes glide to their own place in a transposed model, or stay if their frequency is still there. The others pair up
-/// in order of frequency. Allocates.
-Changeover plan_changeover(const Lanes& old, const PreparedModel& from, const PreparedModel& to, Index ramp_samples);
-
-/// Starts `lanes`, which have the new model's poles and gains, from where the old ones are. `input_peak` is that of
-/// what made them ring.
-void carry_over(const Lanes& old, Lanes& lanes, const Changeover& plan, double input_peak) noexcept;
-
-/// What is left of a changeover while it is heard: poles on their way, and retired lanes. Nothing here allocates.
-class Glide {
+/// Says which old mode's ringing each new mode takes over. Modes glide to their own place in a transposed model, or
+/// stay if their frequency is still there. The others pair up in order of frequency.
+class Pairing {
 public:
-    Glide() = default;
-    /// After carry_over().
-    Glide(const Lanes& lanes, Index ramp_samples) noexcept;
+    static constexpr Index none = -1;
 
-    bool moving() const noexcept { return samples_left_ > 0; }
-    void move_poles(Lanes& lanes, Index samples) noexcept;
-    /// Call it after each chunk. It drops the retired lanes once they have faded out.
-    void retire(Lanes& lanes, Index samples) noexcept;
-    void finish(Lanes& lanes) noexcept;
+    explicit Pairing(Index modes) : source_(modes), exact_(modes) {}
+
+    /// Costs nothing if it was last asked for the same two, as it is by every voice after the first.
+    void pair_up(const PreparedModel& from, const PreparedModel& to) noexcept;
+    Index source(Index mode) const noexcept { return source_[mode]; }
+    /// Whether one model has shapes, and the other has not.
+    bool reshaped() const noexcept { return reshaped_; }
 
 private:
-    Index samples_left_ = 0;
-    Ticks retiring_samples_ = 0;
+    void match(const std::vector<Pole>& old, const std::vector<Pole>& poles, double ratio) noexcept;
+
+    std::vector<Index> source_;
+    std::vector<Index> exact_; ///< Of the modes that are at their old place
+    bool reshaped_ = false;
+    std::array<std::uint64_t, 2> ids_{};
 };
 
-/// Closes the inputs of the retired lanes.
-void deafen_retired(Lanes& lanes) noexcept;
+/// Starts `lanes`, which have the new model's poles and gains, from where the old ones are. The old lanes that are
+/// taken over fall silent and deaf. `input_peak` is that of what made them ring.
+void carry_over(Lanes& old, Lanes& lanes, const Pairing& pairing, Index ramp_samples, double input_peak) noexcept;
 
 } // namespace modal

@@ -36,7 +36,7 @@ void GainFollower::fill_port(LaneGains& gains, const PreparedModel& model, Side 
                              Index size, const Chunk& tilts) const noexcept {
     const Model& sampled = model.sampled;
     const ComplexMatrix& own = side == Side::input ? sampled.input_gains : sampled.output_gains;
-    const std::optional<Position>& position = ports_->on(side)[port];
+    const std::optional<Position>& position = ports_.on(side)[port];
     const Index partner = Ports::partner(port, own.cols());
     if (position && model.half_waves.size() > 0) {
         const Chunk values = sines(*kernel_, model.half_waves.middleRows(first, size), *position).cwiseProduct(tilts);
@@ -47,12 +47,12 @@ void GainFollower::fill_port(LaneGains& gains, const PreparedModel& model, Side 
             gains.set(first + k, port, own(first + k, partner) * tilts(k));
     } else {
         for (Index k = first; k < first + size; ++k)
-            gains.set(k, port, ports_->gain(side, port, model.shapes, sampled.shape(k), own.row(k)) * tilts(k - first));
+            gains.set(k, port, ports_.gain(side, port, model.shapes, sampled.shape(k), own.row(k)) * tilts(k - first));
     }
 }
 
 void GainFollower::fill(Lanes& lanes, const PreparedModel& model, Side side, Index begin, Index end) const noexcept {
-    const double tilt = side == Side::input ? 0 : model.tilt_db_per_octave(*ports_);
+    const double tilt = side == Side::input ? 0 : model.tilt_db_per_octave(ports_);
     LaneGains& gains = lanes.gains(side);
     const Index heard = std::clamp(lanes.audible, begin, end);
     for (Index first = begin; first < heard; first += chunk_samples) {
@@ -66,7 +66,18 @@ void GainFollower::fill(Lanes& lanes, const PreparedModel& model, Side side, Ind
             gains.set(k, port, 0);
 }
 
-void GainFollower::start(Lanes& lanes, const PreparedModel& model) noexcept {
+bool GainFollower::take(Side side, const Ports& ports) noexcept {
+    const double tilt = side == Side::output ? ports.tilt_db_per_octave : ports_.tilt_db_per_octave;
+    if (ports_.on(side) == ports.on(side) && ports_.tilt_db_per_octave == tilt)
+        return false;
+    ports_.on(side) = ports.on(side); // Of the same size
+    ports_.tilt_db_per_octave = tilt;
+    return stale(side) = true;
+}
+
+void GainFollower::start(Lanes& lanes, const PreparedModel& model, const Ports& ports, double ratio) noexcept {
+    ports_ = ports;
+    ratio_ = ratio;
     lanes.live = lanes.audible = lanes.count_audible(ratio_);
     stale_ = {};
     for (const Side side : {Side::input, Side::output})

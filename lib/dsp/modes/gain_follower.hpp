@@ -8,13 +8,17 @@ namespace modal {
 /// Keeps the gains of lanes at what the ports make of a model, and at 0 past Nyquist. Nothing here allocates.
 class GainFollower {
 public:
-    GainFollower(const Ports& ports, const Kernel& kernel) noexcept : ports_(&ports), kernel_(&kernel) {}
+    GainFollower(Ports ports, const Kernel& kernel) noexcept : ports_(std::move(ports)), kernel_(&kernel) {}
 
     /// Sets the gains of fresh lanes, which have the model's poles, and leaves them to be committed.
-    void start(Lanes& lanes, const PreparedModel& model) noexcept;
+    void start(Lanes& lanes, const PreparedModel& model, const Ports& ports, double ratio) noexcept;
 
-    /// The positions or the tilt have changed. The gains follow within a few chunks.
-    void touch(Side side) noexcept { stale(side) = true; }
+    /// Takes the positions on one side, and with the outputs the tilt. It says whether they differ; if so, the gains
+    /// follow within a few chunks.
+    bool take(Side side, const Ports& ports) noexcept;
+    /// Under a stream of models, positions are taken up no more often than without.
+    void keep_pace_of(const GainFollower& old) noexcept { samples_since_refresh_ = old.samples_since_refresh_; }
+    double ratio() const noexcept { return ratio_; }
     bool touched(Side side) const noexcept { return stale_[side == Side::input ? 0 : 1]; }
     /// Puts the inputs at the latest positions at once.
     void finish_inputs(Lanes& lanes, const PreparedModel& model) noexcept;
@@ -34,7 +38,7 @@ private:
     void fill(Lanes& lanes, const PreparedModel& model, Side side, Index begin, Index end) const noexcept;
     void refresh(Lanes& lanes, const PreparedModel& model, Side side, Index ramp_samples) noexcept;
 
-    const Ports* ports_;
+    Ports ports_;
     const Kernel* kernel_;
     double ratio_ = 1;
     std::array<bool, 2> stale_{};

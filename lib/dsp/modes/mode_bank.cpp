@@ -5,58 +5,61 @@ namespace {
 
 /// How often it looks for modes that have died away.
 constexpr Index check_samples = 1024;
-/// Up to this size the last model's memory is kept, so that the next change need not wait for fresh pages.
-constexpr Index most_spare_lanes = 8192;
 
 } // namespace
 
-ModeBank::ModeBank(const Ports& ports, const Kernel& kernel)
-    : gains_(ports, kernel), stepper_(kernel, count(ports.inputs), count(ports.outputs)) {
-    lanes_.assign(0, 0, count(ports.inputs), count(ports.outputs));
-    stepper_.reserve(lanes_);
-}
+ModeBank::ModeBank(Index modes, Index contacts, const Ports& ports, const Kernel& kernel, StepperScratch& scratch)
+    : gains_(ports, kernel),
+      stepper_(lanes_, modes, std::max(count(ports.inputs), contacts), count(ports.outputs), kernel, scratch) {}
 
-Changeover ModeBank::plan(const PreparedModel& model, Index ramp_samples) {
-    stepper_.catch_up(lanes_);
-    Changeover plan = ringing() ? plan_changeover(lanes_, *playing_, model, ramp_samples) : Changeover{};
-    const Index modes = model.sampled.modes();
-    spare_.assign(modes, std::max(modes, count(plan.source)), lanes_.in.ports(), lanes_.out.ports());
-    stepper_.reserve(spare_);
-    return plan;
-}
-
-void ModeBank::load(PreparedPtr model, const Changeover& plan) noexcept {
-    playing_ = std::move(model);
-    std::swap(lanes_, spare_);
-    const Model& sampled = playing_->sampled;
+void ModeBank::load(const PreparedModel& model, const Ports& ports, double ratio) noexcept {
+    const Model& sampled = model.sampled;
+    model_ = &model;
+    lanes_.assign(sampled.modes(), count(ports.inputs), count(ports.outputs));
     for (Index k = 0; k < sampled.modes(); ++k) {
         lanes_.angle[k] = lanes_.target_angle[k] = two_pi * (sampled.poles[k].freq_hz / sampled.rate_hz);
         lanes_.decay[k] = lanes_.target_decay[k] = sampled.poles[k].decay_per_s / sampled.rate_hz;
     }
-    gains_.start(lanes_, *playing_);
-    if (ringing())
-        carry_over(spare_, lanes_, plan, input_peak_);
-    glide_ = ringing() ? Glide(lanes_, plan.ramp_samples) : Glide();
+    gains_.start(lanes_, model, ports, ratio);
     lanes_.in.commit();
     lanes_.out.commit();
-    if (spare_.stride() > most_spare_lanes)
-        spare_ = {};
+    stepper_.reset(lanes_);
+    glide_ = {};
+    settled_ = true;
+    retired_ = false;
+    input_peak_ = 0;
+    unchecked_samples_ = 0;
 }
 
-void ModeBank::load(Model sampled, Index ramp_samples, bool typed) {
-    const double rate_hz = sampled.rate_hz;
-    PreparedModel model = *prepare_model(std::make_shared<const Model>(std::move(sampled)), rate_hz);
-    model.typed = typed;
-    model.rigid = false; // The caller's ports say what tilt applies
-    const Changeover changeover = plan(model, ramp_samples);
-    load(std::make_shared<const PreparedModel>(std::move(model)), changeover);
+void ModeBank::take_over(ModeBank& old, Pairing& pairing, Index ramp_samples) noexcept {
+    old.stepper_.catch_up(old.lanes_);
+    pairing.pair_up(*old.model_, *model_);
+    carry_over(old.lanes_, lanes_, pairing, ramp_samples, old.input_peak_);
+    lanes_.in.commit();
+    lanes_.out.commit();
+    glide_ = Glide(lanes_, ramp_samples);
+    gains_.keep_pace_of(old.gains_);
+    settled_ = old.settled_;
+    input_peak_ = old.input_peak_;
+    unchecked_samples_ = old.unchecked_samples_;
+}
+
+bool ModeBank::retire() noexcept {
+    stepper_.catch_up(lanes_);
+    retired_ = true;
+    glide_ = {};
+    lanes_.in.freeze();
+    lanes_.out.freeze();
+    lanes_.audible = 0;
+    lanes_.drop_dead_ends(0);
+    input_peak_ = lanes_.live > 0 ? input_peak_ : 0;
+    return ringing();
 }
 
 void ModeBank::expect_strike() noexcept {
     if (gains_.touched(Side::input))
         stepper_.catch_up(lanes_);
-    gains_.finish_inputs(lanes_, *playing_);
-    deafen_retired(lanes_);
+    gains_.finish_inputs(lanes_, *model_);
 }
 
 void ModeBank::settle() noexcept {
@@ -104,12 +107,12 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
     const double ratio = pitch.steady ? pitch.ratios(0) : pitch.ratios.head(samples).maxCoeff();
     if (stepper_.lags() && gains_.will_change(lanes_, ratio))
         stepper_.catch_up(lanes_);
-    gains_.follow(lanes_, *playing_, ratio, samples, ramp_samples, settled_);
+    if (!retired_)
+        gains_.follow(lanes_, *model_, ratio, samples, ramp_samples, settled_);
     stepper_.step(lanes_, glide_,
-                  {samples, pitch, damping, damper, driven, exact_ || playing_->needs_double(),
+                  {samples, pitch, damping, damper, driven, exact_ || retired_ || model_->needs_double(),
                    std::exchange(retune_, false) || settled_},
                   in, out);
-    glide_.retire(lanes_, samples);
     settled_ = false;
     if ((unchecked_samples_ += samples) >= check_samples && !stepper_.lags()) {
         unchecked_samples_ = 0;

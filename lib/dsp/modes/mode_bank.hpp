@@ -1,28 +1,37 @@
 #pragma once
 
 #include "../steppers/stepper.hpp"
+#include "changeover.hpp"
 #include "gain_follower.hpp"
 
 namespace modal {
 
-/// Plays the modes and real poles of a model, each by one recursion whatever the number of ports. Only the constructor,
-/// plan() and the load() that plans for itself allocate or throw.
+/// Plays the modes and real poles of a model, each by one recursion whatever the number of ports. Only the constructor
+/// allocates.
 class ModeBank {
 public:
-    ModeBank(const Ports& ports, const Kernel& kernel);
+    /// With room for so many modes, and for a force from each of so many contacts in place of the ports' inputs.
+    ModeBank(Index modes, Index contacts, const Ports& ports, const Kernel& kernel, StepperScratch& scratch);
 
-    /// Makes room for the model, and says how what rings will go over to it. The bank plays on as it was.
-    Changeover plan(const PreparedModel& model, Index ramp_samples);
-    /// Takes the model, right after its plan. This may free the one before.
-    void load(PreparedPtr model, const Changeover& plan) noexcept;
-    /// Both, for a model from at_rate(), and whether that was typed before. Programs written for 1.0 call it.
-    void load(Model sampled, Index ramp_samples, bool typed);
+    /// It starts silent. `ratio` is the transposition that is expected. The model must outlive its use.
+    void load(const PreparedModel& model, const Ports& ports, double ratio) noexcept;
+    /// Null until it is loaded, and after lend().
+    const PreparedModel* model() const noexcept { return model_; }
+    /// Right after load(): what rings in the old bank glides over, as far as there are modes to take it.
+    void take_over(ModeBank& old, Pairing& pairing, Index ramp_samples) noexcept;
+    /// What still rings stays as it is now, and follows no port any more. It says whether anything does.
+    bool retire() noexcept;
 
-    /// At first it has no model.
-    const PreparedModel& playing() const noexcept { return *playing_; }
+    /// For a contact, which sets the poles and the gains itself.
+    Lanes& lend() noexcept {
+        model_ = nullptr;
+        return lanes_;
+    }
+    Stepper& stepper() noexcept { return stepper_; }
 
-    /// The positions or the tilt have changed. The gains follow within a few chunks.
-    void touch(Side side) noexcept { gains_.touch(side); }
+    /// See GainFollower::take().
+    bool follow(Side side, const Ports& ports) noexcept { return gains_.take(side, ports); }
+    double ratio() const noexcept { return gains_.ratio(); }
     /// The next input is a strike, which must meet the latest positions in full.
     void expect_strike() noexcept;
     /// Ends all glides.
@@ -33,7 +42,7 @@ public:
     /// `input_peak` is that of `in`; 0 says that it is silent. `damping` multiplies the decay rates, and `damper` is
     /// added, in nepers a sample.
     void process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
-                 const Ramp& damping, Index ramp_samples, const Ramp& damper = Ramp()) noexcept;
+                 const Ramp& damping, Index ramp_samples, const Ramp& damper) noexcept;
 
     /// Adds what rings in another bank with the same model, and leaves that silent.
     void absorb(ModeBank& other) noexcept;
@@ -51,15 +60,15 @@ public:
     bool ringing() const noexcept { return input_peak_ > 0; }
 
 private:
-    PreparedPtr playing_ = std::make_shared<const PreparedModel>();
+    const PreparedModel* model_ = nullptr;
     Lanes lanes_;
-    Lanes spare_;
     GainFollower gains_;
     Glide glide_;
     Stepper stepper_;
     bool exact_ = false;
     bool settled_ = true; ///< Nothing has been played since settle()
     bool retune_ = false;
+    bool retired_ = false;
     double input_peak_ = 0;
     Index unchecked_samples_ = 0;
 };

@@ -33,6 +33,7 @@ struct Strike {
     Index input = 0;
     Index delay_samples = 0;
     double mallet_s = 0; ///< The width of its pulse, at the model's own pitch
+    bool even = false;
 };
 
 } // namespace modal

@@ -31,6 +31,11 @@ public:
         end_ += samples;
     }
 
+    /// Goes on from the last `samples` of another, which both must reach.
+    void copy_past(const History& other, Index samples) noexcept {
+        samples_.middleRows(end_ - samples, samples) = other.samples_.middleRows(other.end_ - samples, samples);
+    }
+
     /// The latest chunk of a signal, `delay` samples late.
     const double* at(Index signal, Index delay) const noexcept { return &samples_(start_ - delay, signal); }
 

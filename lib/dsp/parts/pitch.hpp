@@ -33,6 +33,8 @@ struct Pitch {
 struct Transposition {
     double first = 0;
     const Chunk* all = nullptr; ///< Null if it holds its first value
+
+    double at(Index sample) const noexcept { return all != nullptr ? (*all)(sample) : first; }
 };
 
 /// From a host's signal, which may be null. Mostly it is steady, and then is not copied to `room`.

@@ -13,6 +13,9 @@ public:
     bool awake() const noexcept { return awake_; }
     /// Whether a strike has yet to sound in full.
     bool struck() const noexcept { return mallet_.busy(); }
+    /// Whether a new position waits for the end of a strike that was asked for before it.
+    bool holds_position() const noexcept { return holds_position_; }
+    const Controls& controls() const noexcept { return controls_; }
 
 protected:
     explicit Sounding(const Kernel& kernel) noexcept : kernel_(&kernel), pitch_(kernel) {}
@@ -31,6 +34,14 @@ protected:
             signal[n] *= gain.value(n);
     }
 
+    /// For `level`. Whatever the ramp is, the gain must be down before a longer decay builds up.
+    void open_input(double gain) noexcept {
+        if (gain != input_gain_.target())
+            input_gain_.go_to(gain, awake_ ? static_cast<Index>(0.005 * rate_hz_) : 0);
+    }
+    /// Call it for a new position, and put that off if it says so.
+    bool hold_position() noexcept { return holds_position_ = holds_position_ || mallet_.waits(); }
+
     /// Notes the pitch that decay times and levels are set for, and says whether it has changed. Vibrato does not
     /// count.
     bool note_pitch(double semitones, bool steady) noexcept {
@@ -44,14 +55,15 @@ protected:
         return controls_.track == 0 ? 1 : std::exp2(controls_.track * semitones / 12);
     }
     /// No pulse is wider than a tenth of a second.
-    double mallet_samples(const Strike& strike, double semitones) const noexcept {
-        return std::min(0.1, strike.mallet_s / tracking(semitones)) * rate_hz_;
+    double mallet_samples(double mallet_s, double semitones) const noexcept {
+        return std::min(0.1, mallet_s / tracking(semitones)) * rate_hz_;
     }
 
     const Kernel* kernel_;
     Controls controls_;
     double rate_hz_ = 48000;
     bool awake_ = false;
+    bool holds_position_ = false;
     double noted_semitones_ = 0;
     PitchFollower pitch_;
     Ramp gain_{1};

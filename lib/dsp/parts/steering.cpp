@@ -13,12 +13,6 @@ Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) no
             controls.damper_per_s / rate_hz};
 }
 
-void move_ports(Ports& ports, Side side, std::optional<Index> port, Position position) {
-    Ports::Positions& positions = ports.on(side);
-    require_position(side, port, count(positions), position);
-    std::fill_n(positions.begin() + port.value_or(0), port ? 1 : positions.size(), position);
-}
-
 void require_position(Side side, std::optional<Index> port, Index ports, Position position) {
     if (!(position.x >= 0 && position.x <= 1 && position.y >= 0 && position.y <= 1 && position.z >= 0 &&
           position.z <= 1))

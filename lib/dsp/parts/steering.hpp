@@ -9,8 +9,6 @@ namespace modal {
 
 /// Throws unless the position is from 0 to 1, and the port, if there is one, is one of so many.
 void require_position(Side side, std::optional<Index> port, Index ports, Position position);
-/// Of one port, or with no port of all on that side. It throws in the same way.
-void move_ports(Ports& ports, Side side, std::optional<Index> port, Position position);
 /// How far the controls transpose a model, without the inlet.
 double offset_semitones(const Controls& controls, const PreparedModel& model) noexcept;
 Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) noexcept;

@@ -72,25 +72,13 @@ AttackPlayer::AttackPlayer() {
     sinc_table(); // So that the audio path does not make it
 }
 
-void AttackPlayer::keep(std::shared_ptr<const PreparedAttacks> attacks) {
-    if (attacks == kept_.back())
-        return;
-    kept_.push_back(std::move(attacks));
-    const auto is_over = [&](const auto& old) {
-        return std::none_of(playing_.begin(), playing_.begin() + count_,
-                            [&](const Playing& one) { return one.owner == old.get(); });
-    };
-    kept_.erase(std::remove_if(kept_.begin(), kept_.end() - 1, is_over), kept_.end() - 1);
-}
-
-void AttackPlayer::strike(double amplitude, Index delay_samples, double width_samples, double ratio,
-                          double rate_hz) noexcept {
-    const PreparedAttacks* const attacks = kept_.back().get();
-    for (std::size_t k = 0; attacks != nullptr && k < attacks->size() && count_ < count(playing_); ++k) {
+void AttackPlayer::strike(const std::shared_ptr<const PreparedAttacks>& attacks, double amplitude, Index delay_samples,
+                          double width_samples, double ratio, double rate_hz) noexcept {
+    for (std::size_t k = 0; k < attacks->size() && count_ < count(playing_); ++k) {
         const PreparedAttack& attack = (*attacks)[k];
         const double speed = attack.rate_hz() / rate_hz;
         playing_[count_++] = {
-            &attack.softened(width_samples * speed * ratio), attacks, amplitude, speed, 0, delay_samples};
+            {attacks, &attack.softened(width_samples * speed * ratio)}, amplitude, speed, 0, delay_samples};
     }
 }
 
@@ -114,10 +102,12 @@ void AttackPlayer::play(Chunks& out, Index samples, const Pitch& pitch, double d
             one.gain *= fall;
         }
         one.wait_samples = std::max<Index>(0, one.wait_samples - samples);
-        if (one.place >= end || std::abs(one.gain) < 1e-30)
-            one = playing_[--count_];
-        else
+        if (one.place >= end || std::abs(one.gain) < 1e-30) {
+            std::swap(one, playing_[--count_]);
+            playing_[count_] = {};
+        } else {
             ++k;
+        }
     }
 }
 

@@ -23,30 +23,28 @@ private:
 
 using PreparedAttacks = std::vector<PreparedAttack>;
 
-/// Plays the attacks of strikes, at any speed. Only the constructor and keep() allocate or free.
+/// Plays the attacks of strikes, at any speed. Nothing here allocates.
 class AttackPlayer {
 public:
     AttackPlayer();
 
-    /// Later strikes play these, which may be null. Those that sound go on.
-    void keep(std::shared_ptr<const PreparedAttacks> attacks);
-    void strike(double amplitude, Index delay_samples, double width_samples, double ratio, double rate_hz) noexcept;
+    /// It holds a share of the attacks while they sound.
+    void strike(const std::shared_ptr<const PreparedAttacks>& attacks, double amplitude, Index delay_samples,
+                double width_samples, double ratio, double rate_hz) noexcept;
     /// Adds to `out`. `damper` is in nepers a sample.
     void play(Chunks& out, Index samples, const Pitch& pitch, double damper) noexcept;
 
     bool busy() const noexcept { return count_ > 0; }
-    void clear() noexcept { count_ = 0; }
+    void clear() noexcept { std::fill_n(playing_.begin(), std::exchange(count_, 0), Playing{}); }
 
 private:
     struct Playing {
-        const Eigen::MatrixXf* samples;
-        const PreparedAttacks* owner;
+        std::shared_ptr<const Eigen::MatrixXf> samples;
         double gain;
         double speed; ///< At a ratio of 1
         double place;
         Index wait_samples;
     };
-    std::vector<std::shared_ptr<const PreparedAttacks>> kept_{nullptr}; ///< The newest last
     std::array<Playing, 16> playing_{};
     Index count_ = 0;
 };

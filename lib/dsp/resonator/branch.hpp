@@ -1,60 +1,79 @@
 #pragma once
 
-#include "../../model/ports.hpp"
 #include "../parts/history.hpp"
 #include "../parts/pitch.hpp"
+#include "../prepared_model.hpp"
 
 namespace modal {
 
-/// Plays what a model has beside its modes: the FIR branch and the coupled blocks. These cannot glide, so a new
-/// model's are cross-faded with the old. Only load() allocates or throws.
-class SideBranch {
-public:
-    explicit SideBranch(const Ports& ports) noexcept : ports_(&ports) {}
+struct BranchRoom {
+    Index blocks = 0;
+    Index states = 0; ///< Of all blocks
+    Index placed_taps = 0;
+};
 
-    /// Takes a model from at_rate(). A block that is much like the one before it takes over its state. The tilt
-    /// leaves a rigid model alone.
-    void load(const Model& sampled, Index ramp_samples, bool rigid = false);
+/// Plays what a model has beside its modes: the FIR branch and the coupled blocks. These cannot glide, so a new model's
+/// are cross-faded with the old, and so are their gains at a new position. Only the constructor allocates.
+class Branch {
+public:
+    Branch(const BranchRoom& room, const Ports& ports);
+
+    void load(const PreparedModel& model, const Ports& ports) noexcept;
+    /// It fades in. A block that is much like the one before it takes over its state.
+    void take_over(const Branch& old, Index ramp_samples) noexcept;
+    void fade_out(Index samples) noexcept { level_.go_to(0, samples); }
+    /// Takes the positions and the tilt.
+    void follow(const Ports& ports, bool moved, Index ramp_samples) noexcept;
 
     void settle() noexcept;
     void clear() noexcept;
 
     /// Adds to `out`. The history must reach back over the FIR branch and the delay.
     void process(const History& in, bool driven, Chunks& out, Index samples, const Pitch& pitch, double damping,
-                 double damper = 0) noexcept;
+                 double damper) noexcept;
 
     /// Adds what rings in the blocks of another branch with the same model.
-    void absorb(SideBranch& other) noexcept;
-    bool fading() const noexcept { return live_ > 1 || (live_ == 1 && layers_[0].level.moving()); }
+    void absorb(Branch& other) noexcept;
+    bool fading() const noexcept { return !empty() && (level_.moving() || move_.moving()); }
 
-    bool empty() const noexcept { return live_ == 0; }
+    /// Whether there is nothing to hear of it, or no more.
+    bool empty() const noexcept { return !has_parts_ || (level_.target() == 0 && !level_.moving()); }
     bool ringing() const noexcept;
 
 private:
+    /// The gains at the player's ports.
+    struct Placing {
+        Matrix own_share; ///< Outputs x inputs: how much of the model's own FIR is heard. At a position, none
+        Matrix taps;      ///< The FIR at a position, with a column for each of those pairs
+        ComplexMatrix b;  ///< Of all blocks, one under the other
+        ComplexMatrix c;  ///< The same, transposed
+    };
     struct Running {
-        Block block;
-        ComplexVector state;
+        Index first_state = 0;
         double peak = 0; ///< Of the squared state, since it was last at rest
         Ramp level{1};   ///< The tilt, or 0 above Nyquist
     };
-    /// One model's part.
-    struct Layer {
-        std::vector<Matrix> fir;
-        std::vector<Running> blocks;
-        Index delay_samples = 0;
-        double rate_hz = 0;
-        double fundamental_hz = 0;
-        Ramp level{1};
-    };
 
-    void run_block(Running& running, const Layer& layer, const History& in, Chunks& out, Index samples,
-                   const Pitch& pitch, double damping, double damper) const noexcept;
+    void place(const Ports& ports) noexcept;
+    void place_taps(const Ports& ports, Index output, Index input) noexcept;
+    Chunk filter(const Placing& placing, const History& in, Index output, Index samples) const noexcept;
+    void run_block(Index block, const History& in, Chunks& out, Index samples, const Pitch& pitch, double damping,
+                   double damper) noexcept;
+    Eigen::VectorBlock<ComplexVector> state_of(Index block) noexcept {
+        return states_.segment(running_[block].first_state, model_->sampled.blocks[block].a.rows());
+    }
 
-    const Ports* ports_;
-    std::vector<Layer> layers_; ///< The newest first
-    Index live_ = 0;            ///< Those after these have faded out, and wait for the next load() to free them
+    const PreparedModel* model_ = nullptr;
+    bool has_parts_ = false;
     bool settled_ = true;
-    bool rigid_ = false;
+    Index blocks_ = 0;
+    double tilt_db_per_octave_ = 0;
+    Ramp level_{1};
+    Placing to_;
+    Placing from_;
+    Ramp move_{1}; ///< From the one to the other
+    std::vector<Running> running_;
+    ComplexVector states_;
 };
 
 } // namespace modal

@@ -1,33 +1,54 @@
 #pragma once
 
-#include "../levels/level_meter.hpp"
-#include "../modes/sliced_bank.hpp"
+#include "../levels/strike_gauge.hpp"
+#include "../parts/fades.hpp"
 #include "../parts/sounding.hpp"
 #include "../parts/steering.hpp"
 #include "attack.hpp"
-#include "branch.hpp"
-#include "commons.hpp"
-
-#include <functional>
+#include "instrument.hpp"
 
 namespace modal {
 
-/// One ringing copy of a model, a chunk at a time. Only the constructor, load() and set_position() allocate or throw.
+class Resonator;
+
+/// What the resonators of one player share on the audio thread.
+struct Stage {
+    Stage(Ports own, const Kernel& fastest)
+        : kernel(&fastest), ports(std::move(own)), gauge(fastest), layer(chunk_samples, count(ports.outputs)) {}
+
+    /// Call it before each chunk. Measuring a level may then take about 0.04 ms in 64 samples, for each of `shares`.
+    void allow_level_work(Index samples, Index shares = 1) noexcept { level_work = 400 * samples * shares; }
+    /// After a new model or a new kind of level, a silent resonator may measure much more at once.
+    void hurry_level() noexcept { first_level_work = 600000; }
+
+    const Kernel* kernel;
+    Ports ports;
+    StrikeGauge gauge;
+    Index level_work = 0;
+    Index first_level_work = 0;
+    Chunks layer; ///< For an old model's sound, before it is added
+    std::vector<Resonator*> resonators;
+};
+
+/// One ringing body, a chunk at a time: struck, driven by a signal, or touched by a contact. It borrows an engine for
+/// its model, and keeps those of earlier models while they fade out. Only the constructor allocates.
 class Resonator : public Sounding {
 public:
-    Resonator(Index inputs, Index outputs, const Kernel& kernel, std::shared_ptr<Commons> commons);
+    explicit Resonator(Stage& stage);
     Resonator(const Resonator&) = delete;
     Resonator& operator=(const Resonator&) = delete;
 
-    /// It then plays at the model's rate. Unless it `glides`, what rings goes over at once.
-    void load(PreparedPtr model, bool glides = true, std::shared_ptr<SlicedBank> slices = nullptr);
-    /// What makes those slices for a model, on any thread. It gives null for a model that has none.
-    std::function<std::shared_ptr<SlicedBank>(const PreparedPtr&)> slicer() const;
-    const PreparedModel& playing() const noexcept { return *playing_; }
+    /// Plays the zone's model, at that model's rate. Whether it has a `contact` may change only while it is unloaded.
+    /// It returns false if the zone has no engine to spare.
+    bool load(const ZonePtr& zone, const ContactSettings* contact = nullptr) noexcept;
+    /// Falls silent, and gives its engines back.
+    void unload() noexcept;
+    /// Null while it is unloaded.
+    const ZonePtr& zone() const noexcept { return layers_.newest().zone(); }
+    bool touched() const noexcept { return solver_ != nullptr; }
+
+    /// Takes them, and the stage's ports.
     void set_controls(const Controls& controls) noexcept;
-    /// Of one port, or with no port of all on that side.
-    void set_position(Side side, std::optional<Index> port, Position position);
-    const Ports& ports() const noexcept { return ports_; }
 
     /// Whether a strike now, with this value at the inlet, would meet anything that is still on its way.
     bool gliding(double semitones) const noexcept;
@@ -35,45 +56,64 @@ public:
     bool drowned_by(double amplitude) const noexcept;
     /// Ends all glides.
     void settle() noexcept;
-    void strike(const Strike& strike, double semitones) noexcept;
-    /// Takes over what rings in another with the same model, unless that is still being struck.
-    bool absorb(Resonator& other) noexcept;
+    void strike(const Strike& strike) noexcept;
     void clear() noexcept;
+
+    /// For a spare among Copies: gets ready for a strike beside the main one, or says that it cannot.
+    bool branch_off(const Resonator& main, double semitones) noexcept;
+    /// After each of its chunks. When both have arrived, the main one takes over what rings here.
+    void rejoin(Resonator& main, Index samples, double semitones) noexcept;
 
     /// The signal goes here before process(), which may change it.
     Chunks& input() noexcept { return in_; }
-    /// `peak` is that of the input. If it is 0, the input is not read.
+    /// So do a contact's motion and pressure.
+    ContactSignals& contact_signals() noexcept { return contact_signals_; }
+    /// It must be loaded. `peak` is that of the input; if it is 0, the input is not read.
     void process(Index samples, double peak, Transposition semitones) noexcept;
     Chunks& output() noexcept { return out_; }
     /// In place of process() while it is silent, so that the level is right when a signal comes.
     void idle(double semitones) noexcept;
 
-private:
-    Voicing voicing(double semitones) const noexcept;
-    void load_branch(const PreparedModel& model, Index ramp_samples);
-    void retune() noexcept;
-    void follow_pitch(double semitones, bool steady) noexcept;
-    void follow_level(Index work) noexcept;
+    /// Of a touched one: of its modes, and of all that touches or stretches them.
+    double energy() const noexcept { return touched() ? solver_->energy() : 0; }
 
-    Ports ports_;
-    PreparedPtr playing_ = std::make_shared<const PreparedModel>();
-    ModeBank modes_;
-    LargeModes large_;
-    SideBranch branch_;
-    AttackPlayer attacks_;
-    History history_;
-    std::shared_ptr<Commons> commons_;
-    LevelMeter meter_;
+private:
+    Engine& engine() const noexcept { return *layers_.newest(); }
+    bool make_way(const EnginePool& pool) noexcept;
+    void load_struck(Lease lease, Index ramp_samples) noexcept;
+    void load_touched(Lease lease, const ContactSettings& contact) noexcept;
+
+    bool is_rigid() const noexcept { return model_->rigid && !touched(); }
+    Voicing voicing(double semitones) const noexcept;
+    void retune() noexcept;
+    void follow_ports(bool may_hold) noexcept;
+    void release_position() noexcept;
+    void follow_pitch(double semitones, bool steady) noexcept;
+    void follow_level() noexcept;
+    void aim_strikes(Index samples, Transposition semitones) noexcept;
+    void play_struck(Index samples, double peak, Transposition semitones) noexcept;
+    void play_old_models(const Slices::Request& request, bool driven) noexcept;
+    void play_touched(Index samples, double peak, Transposition semitones) noexcept;
+
+    Stage* stage_;
+    const PreparedModel* model_ = nullptr;
+    ContactSolver* solver_ = nullptr; ///< The engine's, while it is touched
     Ramp damping_{1};
     Ramp damper_;
     /// How much of a rigid model is heard. The controls let go of one at once, and take hold of the next only when it
     /// has faded out.
     Ramp rigid_level_;
-    Pitch own_pitch_;
     Index memory_samples_ = 0; ///< How far back the FIR branch and the delay look
     Ticks quiet_samples_ = 0;
+    Ticks apart_samples_ = 0; ///< Since its last strike as a spare
     Chunks in_;
     Chunks out_;
+    Fades<Lease> layers_;
+    AttackPlayer attacks_;
+    Ports ports_;
+    LevelReading level_;
+    Pitch own_pitch_;
+    ContactSignals contact_signals_;
 };
 
 } // namespace modal

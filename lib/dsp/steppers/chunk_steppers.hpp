@@ -18,13 +18,13 @@ public:
     void forget_responses() noexcept { versions_ = {-1, -1}; }
     /// Where the first chunk of the impulse response between two columns goes.
     float* response(Index output, Index input) noexcept {
-        return &responses_(chunk_samples, output * in_.cols() + input);
+        return &responses_[(2 * (output * input_columns_ + input) + 1) * chunk_samples];
     }
 
     void take(const Kernel& kernel, const Chunks& in, Index inputs) noexcept {
         kernel.give(in.data(), in_.data(), inputs * chunk_samples);
     }
-    const float* input(Index index) const noexcept { return &in_(0, index); }
+    const float* input(Index index) const noexcept { return &in_[index * chunk_samples]; }
 
     /// Adds what one input gives to an output within its own chunk.
     void add_young(const Kernel& kernel, const float* in, Index input, Index output, float* out) noexcept {
@@ -35,8 +35,9 @@ public:
     void render(const Kernel& kernel, FloatChunk& signal, Index inputs, Chunks& out, Index output) noexcept;
 
 private:
-    Eigen::Matrix<float, chunk_samples, Eigen::Dynamic> in_;
-    Eigen::Matrix<float, 2 * chunk_samples, Eigen::Dynamic> responses_;
+    Index input_columns_ = 0;
+    Buffer<float> in_;
+    Buffer<float> responses_; ///< Each has a chunk of zeros before it
     std::array<Index, 2> versions_{-1, -1};
 };
 

@@ -45,11 +45,11 @@ void GridStepper::reserve(const Lanes& lanes) {
     grow(half_step_, 2 * lanes.stride());
     // The lanes are sorted, so the groups' spreads add up to no more than the grid.
     grow(weights_, (groups * static_cast<Index>(2 * grid::reach + 1) + 2 * grid::rows) * 2 * kernel_->width);
-    tape_basis_.resize(grid::rows * basis_row);
-    spectra_.resize(inputs * spectrum_size);
-    heard_.resize(outputs * spectrum_size);
-    response_spectra_.resize(inputs * outputs * spectrum_size);
-    sums_.resize(outputs * spectrum_size * kernel_->width);
+    grow(tape_basis_, grid::rows * basis_row);
+    grow(spectra_, inputs * spectrum_size);
+    grow(heard_, outputs * spectrum_size);
+    grow(response_spectra_, inputs * outputs * spectrum_size);
+    grow(sums_, outputs * spectrum_size * kernel_->width);
     signals_.reserve(lanes.in.ports(), lanes.out.ports());
     late_signals_.reserve(lanes.in.ports(), lanes.out.ports());
 }

@@ -46,6 +46,12 @@ void LaneGains::advance(Index samples) noexcept {
         commit();
 }
 
+void LaneGains::freeze() noexcept {
+    start_fade(0);
+    std::copy_n(values_.column(ports_), 2 * values_.stride() * ports_, values_.column(0));
+    commit();
+}
+
 Complex LaneGains::now(Index lane, Index port) const noexcept {
     const double part = fade_.value();
     return target(lane, port) * part + values_.get(lane, ports_ + port) * (1 - part);
@@ -103,11 +109,10 @@ bool Lanes::drop_dead(double floor) noexcept {
     return ringing;
 }
 
-void Lanes::assign(Index mode_count, Index used_count, Index inputs, Index outputs) {
-    // The extra vector keeps the columns of a bank of 2^n modes out of each other's cache lines.
-    const Index padded = round_up(used_count, widest_vector) + widest_vector;
+void Lanes::assign(Index mode_count, Index inputs, Index outputs) {
+    const Index padded = stride_for(mode_count);
     modes = mode_count;
-    used = used_count;
+    audible = live = 0;
     for (Buffer<double>* values : {&angle, &decay, &target_angle, &target_decay})
         values->assign(padded, 0);
     state.assign(padded);

@@ -40,7 +40,7 @@ private:
 /// the old ones as further ports, and the signals at those ports are cross-faded, which is the same thing.
 class LaneGains {
 public:
-    /// All zero. Allocates.
+    /// All zero. Allocates, unless it has been as large before.
     void assign(Index ports, Index stride);
 
     /// Starts a fade from the gains as they are now to whatever set() makes of the targets.
@@ -52,6 +52,8 @@ public:
     void commit() noexcept;
 
     void advance(Index samples) noexcept;
+    /// Ends a fade where it is now.
+    void freeze() noexcept;
     void finish() noexcept { advance(fade_.samples_left()); }
 
     Complex target(Index lane, Index port) const noexcept { return values_.get(lane, port); }
@@ -90,8 +92,7 @@ private:
 };
 
 struct Lanes {
-    Index modes = 0;      ///< The model's own, by rising frequency
-    Index used = 0;       ///< Those, and after them the modes of earlier models that are fading out
+    Index modes = 0;      ///< By rising frequency
     Buffer<double> angle; ///< Radians a sample, before transposing
     Buffer<double> decay; ///< Nepers a sample
     Buffer<double> target_angle;
@@ -99,21 +100,23 @@ struct Lanes {
     LaneValues state;
     LaneGains in;
     LaneGains out;
-    Index audible = 0; ///< Of the model's own, those under Nyquist
+    Index audible = 0; ///< Those under Nyquist
     Index live = 0;    ///< Lanes past this are at rest
 
+    /// The extra vector keeps the columns of a bank of 2^n modes out of each other's cache lines.
+    static Index stride_for(Index modes) noexcept { return round_up(modes, widest_vector) + widest_vector; }
     Index stride() const noexcept { return state.stride(); }
     LaneGains& gains(Side side) noexcept { return side == Side::input ? in : out; }
-    /// How many of the model's own are under Nyquist when they are transposed by this ratio.
+    /// How many are under Nyquist when they are transposed by this ratio.
     Index count_audible(double ratio) const noexcept;
     /// Whether no state is above this.
     bool quieter_than(double height) const noexcept;
-    /// Each puts states that are not above `floor` at rest: of the last lanes, which are past Nyquist or retired; or of
+    /// Each puts states that are not above `floor` at rest: of the last lanes, which are past Nyquist; or of
     /// all, and says whether any still rings.
     void drop_dead_ends(double floor) noexcept;
     bool drop_dead(double floor) noexcept;
-    /// Allocates.
-    void assign(Index mode_count, Index used_count, Index inputs, Index outputs);
+    /// All zero. Allocates, unless it has been as large before.
+    void assign(Index mode_count, Index inputs, Index outputs);
 };
 
 } // namespace modal

@@ -8,14 +8,26 @@ constexpr Index tuning_samples = 16;
 
 } // namespace
 
-Stepper::Stepper(const Kernel& kernel, Index inputs, Index outputs)
-    : kernel_(&kernel), table_(kernel), grid_(kernel), columns_in_(Chunks::Zero(chunk_samples, 2 * inputs)),
-      columns_out_(Chunks::Zero(chunk_samples, 2 * outputs)), scratch_(columns_out_.size() * widest_vector) {
-    ahead_.in = columns_in_;
-    ahead_.out = columns_out_;
+Stepper::Stepper(Lanes& lanes, Index modes, Index inputs, Index outputs, const Kernel& kernel, StepperScratch& scratch)
+    : kernel_(&kernel), table_(kernel), grid_(kernel), scratch_(&scratch) {
+    ahead_.in.setZero(chunk_samples, 2 * inputs);
+    ahead_.out.setZero(chunk_samples, 2 * outputs);
+    // All that reset() makes only grows. So it is given the largest lanes that the table and the grid may each get.
+    const auto make_room = [&](Index size, Index ins) {
+        lanes.assign(size, ins, outputs);
+        reset(lanes);
+    };
+    make_room(modes, inputs);
+    const Index fewer = std::clamp<Index>(most_pairs / outputs, 1, inputs);
+    if (fewer < inputs)
+        make_room(modes, fewer);
+    if (modes > TableStepper::most_lanes)
+        make_room(TableStepper::most_lanes, fewer);
 }
 
-void Stepper::reserve(const Lanes& lanes) {
+void Stepper::reset(const Lanes& lanes) {
+    forget();
+    ahead_.calm_samples = 0;
     poles_tuning_ = {};
     grow(poles_, 2 * lanes.stride());
     ranges_.reserve(lanes.stride() / kernel_->width / 2 + 3);
@@ -50,10 +62,10 @@ void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const 
             slope != 0 && std::abs(slope) < 2e-3)
             kernel_->chirp(lane_state(lanes, request.driven), poles_.data(), {lanes.angle.data(), tuning.ratio, slope},
                            ranges_.data(), count(ranges_), in.data() + start, out.data() + start, length,
-                           scratch_.data());
+                           scratch_->sums.data());
         else
             kernel_->recurse(lane_state(lanes, request.driven), poles_.data(), ranges_.data(), count(ranges_),
-                             in.data() + start, out.data() + start, length, scratch_.data());
+                             in.data() + start, out.data() + start, length, scratch_->sums.data());
         start += length;
     }
 }
@@ -69,7 +81,8 @@ void Stepper::catch_up(Lanes& lanes) noexcept {
     for (Index k = 0; k <= count(ranges_); ++k) {
         const LaneRange range{k == 0 ? 0 : ranges_[k - 1].end, k < count(ranges_) ? ranges_[k].begin : ahead_.end};
         kernel_->raise(pole_power(lanes, ahead_.tuning, 1), range, poles_.data(), lanes.stride());
-        kernel_->recurse(state, poles_.data(), &range, 1, ahead_.in.data(), nullptr, ahead_.samples, scratch_.data());
+        kernel_->recurse(state, poles_.data(), &range, 1, ahead_.in.data(), nullptr, ahead_.samples,
+                         scratch_->sums.data());
     }
     forget();
 }
@@ -135,11 +148,11 @@ bool Stepper::play_chunk(Lanes& lanes, const Request& request, const Chunks& in,
 void Stepper::step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept {
     const auto& [samples, pitch, damping, damper, driven, exact, settled] = request;
     if (driven && !lanes.in.plain())
-        lanes.in.split(in, columns_in_, samples);
-    const Chunks& columns_in = lanes.in.plain() ? in : columns_in_;
-    Chunks& columns_out = lanes.out.plain() ? out : columns_out_;
+        lanes.in.split(in, scratch_->columns_in, samples);
+    const Chunks& columns_in = lanes.in.plain() ? in : scratch_->columns_in;
+    Chunks& columns_out = lanes.out.plain() ? out : scratch_->columns_out;
 
-    const bool by_chunk = steps_by_chunk(lanes) && !exact && !glide.moving() && lanes.used == lanes.modes;
+    const bool by_chunk = steps_by_chunk(lanes) && !exact && !glide.moving();
     if (plays_ahead(lanes, request, by_chunk && pitch.steady && !damping.moving() && !damper.moving(),
                     {pitch.ratios(0), damping.value(), damper.value()})) {
         play_ahead(lanes, request, columns_in, columns_out);
@@ -153,7 +166,7 @@ void Stepper::step(Lanes& lanes, Glide& glide, const Request& request, const Chu
     if (!ranges_.empty())
         recurse(lanes, glide, request, columns_in, columns_out);
     if (!lanes.out.plain())
-        lanes.out.join(columns_out_, out, samples);
+        lanes.out.join(scratch_->columns_out, out, samples);
     lanes.in.advance(samples);
     lanes.out.advance(samples);
 }

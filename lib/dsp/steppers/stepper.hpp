@@ -1,18 +1,30 @@
 #pragma once
 
-#include "../modes/changeover.hpp"
 #include "chunk_steppers.hpp"
+#include "glide.hpp"
 
 namespace modal {
 
+/// What a stepper needs only within one step, so that many can share it.
+struct StepperScratch {
+    StepperScratch(Index inputs, Index outputs)
+        : columns_in(Chunks::Zero(chunk_samples, 2 * inputs)), columns_out(Chunks::Zero(chunk_samples, 2 * outputs)),
+          sums(columns_out.size() * widest_vector) {}
+
+    Chunks columns_in;
+    Chunks columns_out;
+    Buffer<double> sums;
+};
+
 /// Moves lanes on through a chunk: by the table or the grid where they may be used, and else by the recursion. Only the
-/// constructor and reserve() allocate.
+/// constructor allocates.
 class Stepper {
 public:
-    Stepper(const Kernel& kernel, Index inputs, Index outputs);
+    /// Makes room, also in `lanes`, for up to so many modes and ports.
+    Stepper(Lanes& lanes, Index modes, Index inputs, Index outputs, const Kernel& kernel, StepperScratch& scratch);
 
-    /// Call it before other lanes are stepped. It makes room for them, and keeps that for earlier ones.
-    void reserve(const Lanes& lanes);
+    /// Call it when the lanes have other poles or another size.
+    void reset(const Lanes& lanes);
 
     struct Request {
         Index samples;
@@ -50,7 +62,10 @@ private:
     Index end_of(const Lanes& lanes) const noexcept { return round_up(lanes.live, std::max<Index>(kernel_->width, 8)); }
 
     /// With very many ports, the convolutions between all pairs would cost more than the recursion.
-    static bool steps_by_chunk(const Lanes& lanes) noexcept { return lanes.in.ports() * lanes.out.ports() <= 64; }
+    static constexpr Index most_pairs = 64;
+    static bool steps_by_chunk(const Lanes& lanes) noexcept {
+        return lanes.in.ports() * lanes.out.ports() <= most_pairs;
+    }
     static bool uses_table(const Lanes& lanes) noexcept { return lanes.modes <= TableStepper::most_lanes; }
     void recurse(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept;
 
@@ -61,9 +76,7 @@ private:
     Buffer<double> poles_;
     Tuning poles_tuning_; ///< Empty while the poles move
     LaneRange poles_range_{0, 0};
-    Chunks columns_in_;
-    Chunks columns_out_;
-    Buffer<double> scratch_;
+    StepperScratch* scratch_;
     Ahead ahead_;
 };
 

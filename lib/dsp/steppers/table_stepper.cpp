@@ -3,8 +3,9 @@
 namespace modal {
 
 void ChunkSignals::reserve(Index inputs, Index outputs) {
-    in_.setZero(chunk_samples, 2 * inputs);
-    responses_.setZero(2 * chunk_samples, 4 * inputs * outputs);
+    input_columns_ = 2 * inputs;
+    grow(in_, input_columns_ * chunk_samples);
+    grow(responses_, 2 * chunk_samples * input_columns_ * 2 * outputs);
     forget_responses();
 }
 

@@ -1,9 +1,6 @@
 #pragma once
 
-#include "../contacts/body.hpp"
 #include "../voices.hpp"
-
-#include <deque>
 
 namespace modal {
 
@@ -16,24 +13,19 @@ struct Voices::Voice {
         stolen, ///< It fades out, and counts as no voice
     };
 
-    Voice(const Zone& own, Index outputs, const Kernel& kernel, std::shared_ptr<Commons> commons)
-        : zone(&own), resonator(1, outputs, kernel, std::move(commons)) {}
+    explicit Voice(Stage& stage) : body(stage) {}
 
     bool undamped() const noexcept { return state == State::held || state == State::sustained; }
     bool counts() const noexcept { return undamped() || state == State::released; }
+    /// A note that has hardly begun has no level yet, and counts as loud.
+    double loudness() const noexcept { return age_samples == 0 && counts() ? infinity : height * eased(fade.value()); }
+    /// From 0 to 1, with its first two derivatives 0 at both ends.
+    static double eased(double x) noexcept { return x * x * x * (10 + x * (6 * x - 15)); }
 
-    bool rings() const noexcept { return touched ? body->awake() : resonator.awake(); }
-    void clear() noexcept {
-        resonator.clear();
-        if (body)
-            body->clear();
-    }
-
-    const Zone* zone;
-    Resonator resonator;
-    std::unique_ptr<TouchedBody> body; ///< From the first contact on
-    bool touched = false;              ///< Its note is the body's, and not the resonator's
     State state = State::idle;
+    bool touched = false;
+    bool stale = false;   ///< It has yet to take up a change
+    bool reloads = false; ///< That change is of the instrument or the contact
     double key = 0;
     double bend_semitones = 0;
     Index channel = 0;
@@ -45,16 +37,12 @@ struct Voices::Voice {
     double own_pressure = 0.5;
     Ramp motion;
     Ramp pressure{0.5};
+    Resonator body;
 };
 
-/// A model with voices of its own, so that a key never has to load one.
-struct Voices::Zone {
-    Keys keys;
-    bool forgotten = false; ///< It only waits for its voices to end
-    ModelPtr model{};
-    PreparedPtr prepared{};
-    std::shared_ptr<Commons> commons{};
-    std::deque<Voice> voices{};
-};
+template <class Action>
+void Voices::post_timed(const Action& action) noexcept {
+    post(Event::of(Event::Kind::timed, [action](const Event&, Index) { action(); }));
+}
 
 } // namespace modal

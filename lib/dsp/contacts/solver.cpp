@@ -1,0 +1,142 @@
+// A contact's audio path. A copy of the modes first plays the chunk with no force. The forces are then found
+// sample by sample, each adding its impulse response to the later steps, and the modes play the chunk again with them.
+#include "solver.hpp"
+
+namespace modal {
+
+void ContactSolver::clear() noexcept {
+    if (bank_->model() == nullptr)
+        std::fill_n(sound_.state.column(), 2 * sound_.stride(), 0);
+    held_.touches.clear();
+    held_.most_energy = 0;
+    held_.stale = true;
+    stretch_.clear();
+    offsets_.setZero();
+}
+
+double ContactSolver::mode_energy() const noexcept {
+    const Eigen::Map<const Eigen::ArrayXd> re(sound_.state.column(), modes());
+    const Eigen::Map<const Eigen::ArrayXd> im(sound_.state.column() + sound_.stride(), modes());
+    const auto directions = directions_.topRows(modes());
+    return (re.square() + (directions.col(0) * re - directions.col(1) * im).square()).sum() / 2;
+}
+
+double ContactSolver::energy() const noexcept {
+    return mode_energy() + held_.touches.energy() + stretch_.energy();
+}
+
+void ContactSolver::start_sample(const Request& request, const ContactSignals& signals, Index n) noexcept {
+    request.mallet.beginning_at(n,
+                                [&](Pulse pulse) { held_.touches.strike(pulse.area, pulse.width_samples / rate_hz_); });
+    held_.touches.control(n < held_.lifted_samples ? 0 : std::clamp(signals.motion(n), -1.0, 1.0),
+                          std::clamp(signals.pressure(n), 0.0, 1.0));
+}
+
+void ContactSolver::run_chunk(const Request& request, const Chunks& in, ContactSignals& signals, Chunks& out) noexcept {
+    const Index samples = request.samples;
+    // The fast ways take long to tune, so they wait until the controls rest. In short blocks they would let the state
+    // lag, from which the forces are found.
+    const bool exact = request.exact || samples < chunk_samples || held_.tuned_samples < 4 * chunk_samples;
+    const Ramp one(1);
+    const Ramp none;
+    const auto step = [&](bool driven) {
+        return Stepper::Request{samples, unmoved_, one, none, driven, exact, /*settled=*/true};
+    };
+    forces_.leftCols(contacts_).setZero();
+    forces_.col(0).head(samples) = in.col(0).head(samples);
+    if (request.moved || contacts_ > 1) {
+        if (!has_responses_)
+            find_responses();
+        std::copy_n(sound_.state.column(), 2 * sound_.stride(), steps_.state.column());
+        step_stepper_.step(steps_, no_glide_, step(/*driven=*/false), in, free_);
+        ContactValues forces(contacts_);
+        for (Index n = 0; n < samples; ++n) {
+            start_sample(request, signals, n);
+            held_.touches.solve(free_.row(n).head(contacts_).transpose() + in(n, 0) * compliance_.col(0), compliance_,
+                                forces);
+            signals.force(n) = forces(0);
+            const Index later = samples - n - 1;
+            for (Index from = 0; from < contacts_; ++from)
+                if (const double force = forces_(n, from) += forces(from); force != 0)
+                    for (Index to = 0; to < contacts_; ++to)
+                        free_.col(to).segment(n + 1, later) +=
+                            force * impulse_responses_.col(from * contacts_ + to).head(later);
+        }
+    }
+    bank_->stepper().step(sound_, no_glide_, step(!forces_.leftCols(contacts_).isZero(0)), forces_, out);
+}
+
+void ContactSolver::run_stretched(const Request& request, const Chunks& in, ContactSignals& signals,
+                                  Chunks& out) noexcept {
+    const Index samples = request.samples;
+    const Index stride = sound_.stride();
+    const auto real = [&](const double* column) { return Eigen::Map<const Eigen::ArrayXd>(column, modes()); };
+    const auto imag = [&](const double* column) { return real(column + stride); };
+    double* const state = sound_.state.column();
+    const auto weighted = [&](const double* gains) {
+        return (real(gains) * real(state) - imag(gains) * imag(state)).sum();
+    };
+    ContactValues free(contacts_);
+    ContactValues forces(contacts_);
+    for (Index n = 0; n < samples; ++n) {
+        stretch_.kick(state, state + stride, omega_, directions_, rate_hz_);
+        for (Index c = 0; c < contacts_; ++c)
+            free(c) = weighted(steps_.out.targets(c)) + in(n, 0) * compliance_(c, 0);
+        start_sample(request, signals, n);
+        held_.touches.solve(free, compliance_, forces);
+        signals.force(n) = forces(0);
+        forces(0) += in(n, 0);
+        for (Index c = 0; c < contacts_; ++c)
+            if (forces(c) != 0)
+                Eigen::Map<Eigen::ArrayXd>(state, 2 * stride) +=
+                    forces(c) * Eigen::Map<const Eigen::ArrayXd>(sound_.in.targets(c), 2 * stride);
+        for (Index o = 0; o < offsets_.size(); ++o) {
+            out(n, o) = weighted(sound_.out.targets(o));
+            if (const double part = sound_.out.faded(n); part < 1)
+                out(n, o) += (1 - part) * (weighted(sound_.out.starts(o)) - out(n, o));
+        }
+        for (Index k = 0; k < modes(); ++k)
+            sound_.state.set(k, times(sound_.state.get(k), poles_.get(k)));
+    }
+    sound_.out.advance(samples);
+}
+
+void ContactSolver::remove_offsets(Index samples, Chunks& out) noexcept {
+    // A bow or a breath pushes the body aside, which is no sound.
+    const double follow = two_pi * 8 / rate_hz_;
+    const double part = is_sustained(settings_.kind) ? 1 : 0;
+    for (Index o = 0; o < out.cols(); ++o)
+        for (Index n = 0; n < samples && (part > 0 || offsets_(o) != 0); ++n) {
+            const double value = out(n, o);
+            out(n, o) -= offsets_(o);
+            offsets_(o) += follow * (part * value - offsets_(o));
+        }
+}
+
+bool ContactSolver::process(const Request& request, Chunks& in, ContactSignals& signals, Chunks& out) noexcept {
+    const Eigen::Map<const Eigen::ArrayXd> re(sound_.state.column(), modes());
+    for (Index c = 1; c < contacts_; ++c)
+        if (held_.touches.is_obstacle(c))
+            held_.touches.locate(c, (shapes(c) * re / omega()).sum());
+    in.col(0) /= held_.output_scale;
+    signals.force.setZero();
+    if (!request.moved)
+        held_.touches.control(0, 0.5);
+    if (settings_.tension > 0)
+        run_stretched(request, in, signals, out);
+    else
+        run_chunk(request, in, signals, out);
+    remove_offsets(request.samples, out);
+    signals.force /= held_.touches.force_unit();
+    held_.tuned_samples += request.samples;
+    held_.lifted_samples = std::max<Index>(0, held_.lifted_samples - request.samples);
+    if ((held_.unchecked_samples += request.samples) < 1024)
+        return true;
+    held_.unchecked_samples = 0;
+    const double energy = mode_energy();
+    held_.most_energy = std::max(held_.most_energy, energy);
+    return energy < 1e200 && (request.moved || request.driven || energy > held_.most_energy * died_away * died_away ||
+                              largest(offsets_) >= 1e-9);
+}
+
+} // namespace modal

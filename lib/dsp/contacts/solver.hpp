@@ -1,0 +1,130 @@
+#pragma once
+
+#include "../modes/mode_bank.hpp"
+#include "../parts/mallet.hpp"
+#include "masses.hpp"
+#include "stretch.hpp"
+#include "touches.hpp"
+
+namespace modal {
+
+/// What contacts need to know of a model. It is worked out once, for all voices.
+struct ContactModel {
+    ContactModel(const PreparedModel& model, const Kernel& kernel)
+        : masses(model), plate(Plate::of(model.sampled, kernel)) {}
+
+    Masses masses;
+    std::optional<Plate> plate;
+};
+
+/// One chunk of what the player does, and of the exciter's force.
+struct ContactSignals {
+    Chunk motion = Chunk::Zero();
+    Chunk pressure = Chunk::Zero();
+    Chunk force = Chunk::Zero();
+};
+
+/// Plays the lanes of a bank with all that touches them. Each force is held over its sample, so the modes are the
+/// continuous body exactly, and a force times its step is the true work. Only the constructor allocates.
+///
+/// A mode's state Z has |s| times its displacement as the real part, for a mass of 1, and Re(Z s / |s|) as its speed.
+class ContactSolver {
+public:
+    /// With room for so many modes and contacts, which the bank must have too.
+    ContactSolver(ModeBank& bank, Index modes, Index contacts, Index outputs, const Kernel& kernel,
+                  StepperScratch& scratch);
+
+    /// If there is an `old` one, modes pair up in order and keep their energy.
+    void load(const PreparedModel& model, const ContactModel& mechanics, const ContactSettings& settings,
+              const ContactSolver* old) noexcept;
+    /// It refuses settings with another number of contacts, which need a new load().
+    bool set_contact(const ContactSettings& settings) noexcept;
+    /// A control or a position has changed.
+    void touch() noexcept { held_.stale = true; }
+    void clear() noexcept;
+
+    /// Tuning is slow, so unless it is `urgent`, it is asked for only once in a chunk.
+    bool wants_tuning(double ratio, bool urgent) const noexcept {
+        return (held_.stale || ratio != held_.ratio) && (urgent || held_.tuned_samples >= chunk_samples);
+    }
+    void tune(const Voicing& now, double ratio, double mallet_s, Index ramp_samples) noexcept;
+
+    struct Request {
+        Index samples;
+        const Mallet& mallet;
+        bool moved; ///< The exciter may give a force
+        bool driven;
+        bool exact;
+    };
+    /// The signal is the first column of `in`, and is changed. It returns false when all has died away.
+    bool process(const Request& request, Chunks& in, ContactSignals& signals, Chunks& out) noexcept;
+
+    /// Whether the exciter may give a force with no motion.
+    bool busy() const noexcept { return held_.touches.busy(); }
+    /// A faster hammer is also harder, so strikes are evened only roughly. 0 for a hammer in SI units, which is left
+    /// alone.
+    double most_evening_gain() const noexcept { return settings_.hammer ? 0 : 10; }
+    /// Of the modes, and of all that touches or stretches them.
+    double energy() const noexcept;
+
+private:
+    /// What goes on from one model to the next.
+    struct Held {
+        Touches touches;
+        double ratio = 1;
+        bool stale = true;
+        bool has_new_model = false; ///< Since it was tuned
+        Ticks tuned_samples = 0;
+        Index lifted_samples = 0; ///< For so long the motion counts as 0
+        double output_scale = 1;
+        double most_energy = 0;
+        Index unchecked_samples = 0;
+    };
+
+    void take_over(const ContactSolver& old) noexcept;
+    /// The energy of a bowed string would be a blast from a glass. So a mode that a new model would make much louder
+    /// loses some.
+    void hold_heard_levels() noexcept;
+    void tune_mode(Index mode, Complex s) noexcept;
+    void scale_touches(const Footing& footing) noexcept;
+    void find_responses() noexcept;
+    void start_sample(const Request& request, const ContactSignals& signals, Index n) noexcept;
+    void run_chunk(const Request& request, const Chunks& in, ContactSignals& signals, Chunks& out) noexcept;
+    void run_stretched(const Request& request, const Chunks& in, ContactSignals& signals, Chunks& out) noexcept;
+    void remove_offsets(Index samples, Chunks& out) noexcept;
+    double mode_energy() const noexcept;
+    Index modes() const noexcept { return steps_.modes; }
+    auto omega() const noexcept { return omega_.head(modes()); }
+    auto shapes(Index contact) const noexcept { return shapes_.col(contact).head(modes()).array(); }
+
+    const Kernel* kernel_;
+    ModeBank* bank_;
+    Lanes& sound_; ///< From the forces to the outputs
+    Lanes steps_;  ///< A copy with no input, whose outputs are how far each contact will move
+    Stepper step_stepper_;
+    StepperScratch* scratch_;
+    const PreparedModel* model_ = nullptr;
+    const Masses* masses_ = nullptr;
+    double rate_hz_ = 48000;
+    ContactSettings settings_;
+    Index contacts_ = 0;
+    Held held_;
+    Stretch stretch_;
+    Vector offsets_; ///< What a steady force leaves at each output
+
+    LaneValues poles_;
+    LaneValues pushes_;          ///< What each contact's force adds to the state
+    Eigen::ArrayXd omega_;       ///< |s|
+    Eigen::ArrayXXd directions_; ///< s / |s|
+    Vector heard_;
+    Matrix shapes_;            ///< Over the root of the mass
+    Chunks impulse_responses_; ///< The steps of each contact after a force at each, from the next sample on
+    bool has_responses_ = false;
+    ContactMatrix compliance_; ///< The same in that sample
+    Chunks free_;
+    Chunks forces_;
+    Glide no_glide_;
+    Pitch unmoved_;
+};
+
+} // namespace modal

@@ -1,0 +1,191 @@
+#include "workshop.hpp"
+
+#include "../../base/large.hpp"
+#include "../parts/steering.hpp"
+
+#include <thread>
+
+namespace modal {
+namespace {
+
+constexpr Index most_zones = 128;
+/// Fresh memory costs about 0.3 ms for this much.
+constexpr double quick_bytes = 5e5;
+/// Engines that are far too large for their models are replaced, if that frees this much.
+constexpr double wasteful_bytes = 2e7;
+
+/// Room for a few more, so that a growing model or a further obstacle does not call for new engines each time.
+Index roomy_modes(Index modes) {
+    const Index most = modes <= TableStepper::most_lanes ? TableStepper::most_lanes : most_whole_modes;
+    return std::min(round_up(std::max<Index>(1, modes + modes / 4), widest_vector), most);
+}
+Index roomy_contacts(Index contacts) {
+    return contacts <= 2 ? contacts : contacts <= 4 ? 4 : most_contacts;
+}
+
+} // namespace
+
+EnginePool::EnginePool(Index engines, const Room& own, const PreparedModel& model, const Ports& ports,
+                       const Kernel& kernel)
+    : room(own), meter(own.modes), pairing(std::min(own.modes, most_whole_modes)),
+      scratch_(std::max(count(ports.inputs), own.contacts), std::max(count(ports.outputs), own.contacts)) {
+    for (Index k = 0; k < engines; ++k)
+        free_.push_back(&engines_.emplace_back(room, model, ports, kernel, scratch_));
+}
+
+void EnginePool::warm_up(const PreparedModel& model, const Ports& ports, Tuning tuning) {
+    for (Engine& engine : engines_)
+        engine.modes.warm_up(model, ports, tuning);
+}
+
+Workshop::Workshop(const Cast& cast, const Ports& ports, const Kernel& kernel)
+    : cast_(cast), ports_(ports), kernel_(&kernel),
+      latest_(std::make_shared<const Instrument>(Instrument{{}, rate_hz_, cast.contacts})), expected_ports_(ports) {}
+
+void Workshop::expect(const Controls& controls, const Ports& ports) noexcept {
+    if (hints_in_use_.exchange(true, std::memory_order_acquire))
+        return;
+    expected_controls_ = controls;
+    expected_ports_ = ports; // Of the same size
+    hints_in_use_.store(false, std::memory_order_release);
+}
+
+bool Workshop::shares(const Room& room) const noexcept {
+    return room.modes <= most_whole_modes && cast_.voices * room.modes <= limits::voice_modes;
+}
+
+Index Workshop::voices_for(KeyRange keys) const noexcept {
+    return static_cast<Index>(std::min(keys.high - keys.low + 1, static_cast<double>(cast_.voices)));
+}
+
+Index Workshop::engines_for(const Room& room, Index voices) const noexcept {
+    const Index modes = std::max<Index>(1, room.modes);
+    if (cast_.voices > 0) // For each voice one that sounds and one that fades out, stolen or with an old model
+        return std::min(2 * voices + 2, 2 * limits::voice_modes / modes);
+    if (!cast_.struck) // A contact goes over to the next at once
+        return 2;
+    if (room.modes > most_whole_modes) // A second copy could cost a dropout
+        return 1;
+    // For the copies that take strikes, and for old models. Only small ones can come fast enough to pile up.
+    const Index ports = count(ports_.inputs) + count(ports_.outputs);
+    return std::clamp<Index>(32768 / (modes * ports), 4, 8);
+}
+
+double Workshop::bytes_of(const Room& room, Index voices) const noexcept {
+    const auto inputs = static_cast<double>(std::max(count(ports_.inputs), 2 * room.contacts));
+    const auto outputs = static_cast<double>(ports_.outputs.size());
+    const double grid = room.modes > TableStepper::most_lanes ? 1e5 + 3e4 * (inputs + outputs) : 0;
+    return static_cast<double>(engines_for(room, voices)) *
+           (6e3 + grid + 2e3 * std::min(64.0, inputs * outputs) +
+            static_cast<double>(room.modes) * (200 + 32 * (inputs + outputs)) +
+            16 * inputs * static_cast<double>(room.memory_samples));
+}
+
+std::vector<Zone> Workshop::zones_after(const Order& order, bool adds) const {
+    if (!(order.keys.low <= order.keys.high))
+        fail("the low key of a zone must not be above its high key");
+    const KeyRange keys = cast_.voices > 0 ? order.keys : KeyRange{};
+    std::vector<Zone> zones;
+    for (const Zone& old : latest_->zones) {
+        const bool covered = keys.is_all() ? old.keys.is_all() : old.keys.low >= keys.low && old.keys.high <= keys.high;
+        if (!(adds && covered) && (old.keys.is_all() || !order.forgets_zones))
+            zones.push_back(old);
+    }
+    if (adds)
+        zones.insert(keys.is_all() ? zones.end() : zones.begin(), {keys, order.model});
+    if (count(zones) > most_zones + 1)
+        fail("there are more zones than the limit of ", most_zones, "; 'zone' alone forgets them");
+    return zones;
+}
+
+Workshop::Plan Workshop::plan(const std::vector<Zone>& zones, Index contacts, const Model* newcomer) const {
+    Plan plan;
+    Index own_modes = 0;
+    for (const Zone& zone : zones) {
+        const Room& room = plan.rooms.emplace_back(zone.model ? room_for(*zone.model, cast_.struck, contacts)
+                                                              : room_for(*newcomer, cast_.struck, contacts));
+        if (shares(room))
+            plan.shared = plan.shared.value_or(room).with(room);
+        else
+            own_modes += voices_for(zone.keys) * room.modes;
+    }
+    const Index modes = own_modes + (plan.shared ? cast_.voices * plan.shared->modes : 0);
+    if (modes > limits::voice_modes)
+        fail("the voices would have ", modes, " modes in all, past the limit of ", limits::voice_modes,
+             "; use fewer voices, or [modes strongest]");
+    if (!plan.shared)
+        return plan;
+    const Index most_modes = (limits::voice_modes - own_modes) / std::max<Index>(1, cast_.voices);
+    if (shared_pool_ && shared_pool_->room.modes <= most_modes) {
+        const Room& old = shared_pool_->room;
+        if (bytes_of(old, cast_.voices) < wasteful_bytes + 4 * bytes_of(*plan.shared, cast_.voices)) {
+            if (old.holds(*plan.shared))
+                return {plan.rooms, std::nullopt};
+            plan.shared = plan.shared->with(old);
+        }
+    }
+    if (!shared_pool_ || plan.shared->modes != shared_pool_->room.modes)
+        plan.shared->modes = std::max<Index>(1, std::min(roomy_modes(plan.shared->modes), most_modes));
+    return plan;
+}
+
+bool Workshop::is_quick(const Model& model, KeyRange keys) const {
+    const std::lock_guard lock(mutex_);
+    const std::vector<Zone> zones = zones_after({nullptr, keys}, true);
+    const Plan planned = plan(zones, latest_->contacts, &model);
+    for (Index k = 0; k < count(zones); ++k)
+        if (!shares(planned.rooms[k]) && !(zones[k].engines && zones[k].engines->room.holds(planned.rooms[k])))
+            return false;
+    return !planned.shared || bytes_of(*planned.shared, cast_.voices) < quick_bytes;
+}
+
+std::shared_ptr<EnginePool> Workshop::make_pool(const Room& room, Index voices, const PreparedModel& model) {
+    auto pool = std::make_unique<EnginePool>(engines_for(room, voices), room, model, ports_, *kernel_);
+    if (room.modes > most_whole_modes && room.struck) {
+        Ports ports = ports_;
+        while (hints_in_use_.exchange(true, std::memory_order_acquire))
+            std::this_thread::yield();
+        const Controls controls = expected_controls_;
+        ports = expected_ports_;
+        hints_in_use_.store(false, std::memory_order_release);
+        const double semitones = std::clamp(inlet_semitones_ + offset_semitones(controls, model), -480.0, 480.0);
+        pool->warm_up(model, ports, tuning_for(controls, semitones, model.sampled.rate_hz));
+    }
+    return bytes_of(room, voices) < quick_bytes ? std::move(pool) : share_large(std::move(pool));
+}
+
+InstrumentPtr Workshop::make(const Order& order) {
+    keeper_.collect();
+    const std::lock_guard lock(mutex_);
+    Instrument next{weak_from_this(), order.rate_hz > 0 ? order.rate_hz : latest_->rate_hz,
+                    std::max(latest_->contacts, roomy_contacts(order.contacts)),
+                    zones_after(order, order.model != nullptr), order.model ? order.model : latest_->last_set};
+    for (Zone& zone : next.zones) {
+        if (zone.model->sampled.rate_hz != next.rate_hz) {
+            const bool is_last = zone.model == next.last_set;
+            zone = {zone.keys, prepare_model(zone.model->model, next.rate_hz)};
+            next.last_set = is_last ? zone.model : next.last_set;
+        }
+        if (next.contacts > 0 && !zone.contact)
+            zone.contact = std::make_shared<const ContactModel>(*zone.model, *kernel_);
+    }
+    const Plan planned = plan(next.zones, next.contacts, nullptr);
+    const std::shared_ptr<EnginePool> shared =
+        planned.shared ? make_pool(*planned.shared, cast_.voices, PreparedModel()) : shared_pool_;
+    bool any_shares = false;
+    for (Index k = 0; k < count(next.zones); ++k) {
+        Zone& zone = next.zones[k];
+        const Room& room = planned.rooms[k];
+        any_shares = any_shares || shares(room);
+        if (shares(room))
+            zone.engines = shared;
+        else if (!zone.engines || !zone.engines->room.holds(room))
+            zone.engines = make_pool(room, voices_for(zone.keys), *zone.model);
+    }
+    latest_ = keeper_.keep(std::make_shared<const Instrument>(std::move(next)));
+    shared_pool_ = any_shares ? shared : nullptr;
+    rate_hz_ = latest_->rate_hz;
+    return latest_;
+}
+
+} // namespace modal

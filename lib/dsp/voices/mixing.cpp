@@ -1,0 +1,114 @@
+// A keyboard's audio path.
+#include "voice.hpp"
+
+namespace modal {
+namespace {
+
+/// The keys of a piano, over which the spread fans out.
+constexpr double lowest_key = 21;
+constexpr double highest_key = 108;
+/// Each key has a level of its own, and they are measured one after the other, this much faster than a bank's.
+constexpr Index level_shares = 4;
+
+/// With equal power between the two nearest outputs.
+double fanned_gain(double key, Index output, Index outputs) {
+    const double place =
+        std::clamp((key - lowest_key) / (highest_key - lowest_key), 0.0, 1.0) * static_cast<double>(outputs - 1);
+    return std::cos(pi / 2 * std::min(1.0, std::abs(place - static_cast<double>(output))));
+}
+
+} // namespace
+
+bool Voices::sound(Voice& voice, Index samples, double peak) noexcept {
+    Resonator& body = voice.body;
+    const bool driven = peak > 0 && (voice.drive.moving() || voice.drive.target() > 0);
+    if (driven && !voice.drive.moving())
+        body.input().col(0) = in_;
+    for (Index n = 0; n < samples && driven && voice.drive.moving(); ++n)
+        body.input()(n, 0) = in_(n) * Voice::eased(voice.drive.value(n));
+    if (voice.touched) {
+        ContactSignals& signals = body.contact_signals();
+        for (Index n = 0; n < samples; ++n) {
+            signals.motion(n) = voice.motion.value(n);
+            signals.pressure(n) = voice.pressure.value(n);
+        }
+        voice.motion.advance(samples);
+        voice.pressure.advance(samples);
+    } else if (!driven && !body.awake() && !body.struck()) {
+        body.idle(0);
+        return false;
+    }
+    body.process(samples, driven ? peak : 0, {});
+    return true;
+}
+
+void Voices::mix(Voice& voice, Index samples) noexcept {
+    Chunks& sound = voice.body.output();
+    for (Index n = 0; n < samples && voice.state == Voice::State::stolen; ++n)
+        sound.row(n) *= Voice::eased(voice.fade.value(n));
+    constexpr double forgetting_s = 0.05;
+    voice.height *= 1 - std::min(1.0, static_cast<double>(samples) / (forgetting_s * rate_hz_));
+    for (Index o = 0; o < sound.cols(); ++o) {
+        auto out = out_.col(apart_ ? o * most_voices_ + voice.channel : o).head(samples);
+        const double away = sound.cols() > 1 && (spread_.moving() || spread_.target() > 0)
+                                ? 1 - fanned_gain(voice.key, o, sound.cols())
+                                : 0;
+        const bool fans = away != 0 && spread_.moving();
+        voice.height = std::max(voice.height, stage_.kernel->mix(&sound(0, o), fans ? 0 : 1 - away * spread_.target(),
+                                                                 out.data(), samples));
+        for (Index n = 0; n < samples && fans; ++n)
+            out(n) += sound(n, o) * (1 - away * spread_.value(n));
+    }
+}
+
+void Voices::play(Voice& voice, Index samples, double peak) noexcept {
+    if (sound(voice, samples, peak))
+        mix(voice, samples);
+    else
+        voice.height = 0;
+    voice.age_samples += samples;
+    voice.drive.advance(samples);
+    voice.fade.advance(samples);
+    if (voice.state == Voice::State::stolen ? !voice.fade.moving() : !voice.undamped() && !voice.body.awake())
+        end(voice);
+}
+
+template <class Sample>
+void Voices::process_as(const Sample* in, Sample* const* out, Index samples) noexcept {
+    const FlushDenormals flush;
+    play_events<Sample>(nullptr, samples);
+    if (active_.empty()) {
+        spread_.finish();
+        rest();
+        for (Index channel = 0; channel < channels(); ++channel)
+            std::fill_n(out[channel], samples, 0);
+        return;
+    }
+    const auto is_idle = [](const Voice* voice) { return voice->state == Voice::State::idle; };
+    for (Index start = 0; start < samples; start += chunk_samples) {
+        const Index length = std::min(chunk_samples, samples - start);
+        const double peak = take(*stage_.kernel, in + start, in_.data(), length);
+        if (any_stale_)
+            take_turns(length);
+        stage_.allow_level_work(length, level_shares);
+        out_.setZero();
+        for (Voice* voice : active_)
+            if (!is_idle(voice))
+                play(*voice, length, peak);
+        active_.erase(std::remove_if(active_.begin(), active_.end(), is_idle), active_.end());
+        spread_.advance(length);
+        limit(out_, length);
+        for (Index channel = 0; channel < channels(); ++channel)
+            give(*stage_.kernel, &out_(0, channel), out[channel] + start, length);
+    }
+}
+
+void Voices::process(const float* in, float* const* out, Index samples) noexcept {
+    process_as(in, out, samples);
+}
+
+void Voices::process(const double* in, double* const* out, Index samples) noexcept {
+    process_as(in, out, samples);
+}
+
+} // namespace modal

@@ -1,0 +1,181 @@
+// A keyboard's settings, and how its voices take them up.
+#include "../../model/typed.hpp"
+#include "voice.hpp"
+
+namespace modal {
+namespace {
+
+/// A change costs about as much as its voices have modes. Up to this many, all voices take it up at once. Past that
+/// they take turns, with this many in each chunk. Larger numbers risk a dropout, and smaller ones smear a change in
+/// time.
+constexpr Index most_work_at_once = 16384;
+constexpr Index work_in_turn = 2048;
+/// A touched mode is far slower to retune.
+constexpr Index work_for_touched_mode = 8;
+
+Index checked_voices(Index voices) {
+    if (voices < 1 || voices > limits::voices)
+        fail("the number of voices must be from 1 to the limit of ", limits::voices);
+    return voices;
+}
+
+Order order_for(const ContactSettings& settings) {
+    Order order;
+    order.contacts = count_contacts(settings);
+    return order;
+}
+
+} // namespace
+
+Voices::Voices(Index voices, Index outputs, bool apart, const Kernel& kernel)
+    : ModePlayer({checked_voices(voices)}, 1, outputs, kernel), most_voices_(voices), apart_(apart),
+      out_(Chunks::Zero(chunk_samples, outputs * (apart ? voices : 1))) {
+    controls_.even = true;
+    controls_.track = 0.5;
+    controls_.limit = 1;
+    while (count(voices_) < 2 * voices + 2)
+        voices_.push_back(std::make_unique<Voice>(stage_));
+    active_.reserve(voices_.size());
+}
+
+Voices::~Voices() = default;
+
+void Voices::forget_zones() {
+    Order order;
+    order.forgets_zones = true;
+    carry_out(order);
+}
+
+void Voices::set_hardness(double softest, double hardest) {
+    mallet_width_s(softest);
+    mallet_width_s(hardest);
+    change(hardness_, {softest, hardest});
+}
+
+void Voices::set_release_t60_s(double t60_s) {
+    change(release_per_s_, std::min(decay_from_t60(t60_s), 1e9));
+}
+
+void Voices::set_spread(double amount) {
+    if (!(amount >= 0 && amount <= 1))
+        fail("the spread must be from 0 to 1");
+    post([this, amount] {
+        spread_.go_to(amount, active_.empty() ? 0 : static_cast<Index>(controls_.ramp_s * rate_hz_));
+    });
+}
+
+void Voices::make_room_for(const ContactSettings& settings) {
+    if (!has_room_for(settings))
+        carry_out(order_for(settings));
+}
+
+void Voices::set_contact(std::optional<ContactKind> kind) {
+    if (kind) {
+        ContactSettings settings = given_contact_;
+        settings.kind = *kind;
+        make_room_for(settings);
+        post_contact(settings);
+    }
+    post([this, touched = kind.has_value()] { touched_ = touched; });
+}
+
+void Voices::set_contact_settings(const ContactSettings& settings) {
+    validate(settings);
+    if (given_->contacts > 0)
+        make_room_for(settings);
+    post_contact(settings);
+}
+
+std::function<ModePlayer::Ready()> Voices::contact_preparer(const ContactSettings& settings) const {
+    return preparer_of(order_for(settings));
+}
+
+void Voices::steer(Voice& voice) const noexcept {
+    const auto samples = static_cast<Index>(0.02 * rate_hz_);
+    if (const double motion = voice.undamped() ? voice.own_motion : 0; motion != voice.motion.target())
+        voice.motion.go_to(motion, samples);
+    if (voice.own_pressure != voice.pressure.target())
+        voice.pressure.go_to(voice.own_pressure, samples);
+}
+
+void Voices::tune(Voice& voice) const noexcept {
+    Controls controls = controls_;
+    controls.gain *= headroom;
+    controls.fundamental_hz = 440 * std::exp2((voice.key - 69) / 12);
+    controls.semitones += bend_semitones_ + voice.bend_semitones;
+    controls.damper_per_s += voice.state == Voice::State::released ? release_per_s_ : 0;
+    controls.mallet_s = mallet_width_s(hardness_[1]);
+    voice.body.set_controls(controls);
+    if (voice.touched)
+        steer(voice);
+    if (const double drive = voice.undamped() ? 1 : 0; drive != voice.drive.target())
+        voice.drive.go_to(drive, static_cast<Index>(0.01 * rate_hz_));
+}
+
+bool Voices::load(Voice& voice, const ZonePtr& zone) noexcept {
+    while (!voice.body.load(zone, voice.touched ? &contact_ : nullptr)) {
+        Voice* faintest = nullptr; // Of those that have the zone's engines
+        for (Voice* other : active_)
+            if (other != &voice && other->body.zone() && other->body.zone()->engines == zone->engines &&
+                (faintest == nullptr || other->loudness() < faintest->loudness()))
+                faintest = other;
+        if (faintest == nullptr || zone->engines->has_free())
+            return false;
+        end(*faintest);
+    }
+    return true;
+}
+
+void Voices::renew(Voice& voice) noexcept {
+    voice.stale = false;
+    tune(voice);
+    if (!std::exchange(voice.reloads, false))
+        return;
+    ZonePtr zone = voice.body.zone(); // One that has been forgotten rings on
+    for (const Zone& listed : instrument_->zones)
+        if (listed.keys == zone->keys)
+            zone = {instrument_, &listed};
+    if (!load(voice, zone) && !voice.body.zone())
+        end(voice);
+}
+
+Index Voices::work_for(const Voice& voice) const noexcept {
+    const Index own = voice.body.zone()->model->sampled.modes();
+    const Index modes = voice.reloads ? std::max(own, instrument_->last_set->sampled.modes()) : own;
+    return voice.touched ? work_for_touched_mode * modes : std::min(modes, most_whole_modes);
+}
+
+void Voices::renew_stale(bool by_turns) noexcept {
+    Index work = 0;
+    for (const Voice* voice : active_)
+        work += voice->stale ? work_for(*voice) : 0;
+    any_stale_ = work > 0 || std::any_of(active_.begin(), active_.end(), std::mem_fn(&Voice::stale));
+    if (!by_turns && work > most_work_at_once)
+        return;
+    for (Index left = count(active_); left > 0 && (!by_turns || turn_credit_ > 0); --left) {
+        turn_ = (turn_ + 1) % count(active_);
+        if (Voice& voice = *active_[turn_]; voice.stale) {
+            turn_credit_ -= by_turns ? work_for(voice) : 0;
+            renew(voice);
+        }
+    }
+}
+
+void Voices::take_turns(Index samples) noexcept {
+    turn_credit_ = std::min<Index>(turn_credit_, 0) + work_in_turn * samples / chunk_samples;
+    renew_stale(true);
+}
+
+void Voices::follow_settings() noexcept {
+    for (Voice* voice : active_)
+        voice->stale = voice->state != Voice::State::idle;
+    renew_stale(false);
+}
+
+void Voices::follow_instrument() noexcept {
+    for (Voice* voice : active_)
+        voice->reloads = true;
+    follow_settings();
+}
+
+} // namespace modal
