@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <mutex>
+#include <utility>
 
 namespace modal {
 namespace {
@@ -36,12 +37,16 @@ std::shared_ptr<const BesselTable> BesselTable::reaching(double reach) {
     struct Cache {
         std::mutex mutex;
         std::weak_ptr<const BesselTable> table;
+        std::shared_ptr<const BesselTable> small; ///< Stays, for a slider that makes a membrane again and again
     };
     static auto* const cache = new Cache; // Never destroyed: workers may outlive static destructors
     const std::lock_guard lock(cache->mutex);
     auto table = cache->table.lock();
     if (!table || table->reach_ < reach)
         cache->table = table = std::make_shared<const BesselTable>(reach);
+    constexpr double most_kept_reach = 100; // 2,048 modes, in 330 kB
+    if (table->reach_ <= most_kept_reach)
+        cache->small = table;
     return table;
 }
 
@@ -80,11 +85,17 @@ std::vector<double> BesselTable::zeros(Index order, double below) const {
         const bool negative = (*this)(order, low) < 0;
         if (((*this)(order, high) < 0) == negative)
             continue;
-        while (high - low > 1e-10) {
-            const double middle = (low + high) / 2;
-            (((*this)(order, middle) < 0) == negative ? low : high) = middle;
+        // Secants, which near a zero of so smooth a function gain digits fast.
+        double at_low = (*this)(order, low);
+        for (int step = 0; step < 12 && std::abs(high - low) > 1e-11; ++step) {
+            const double at_high = (*this)(order, high);
+            if (at_high == at_low)
+                break;
+            low = std::exchange(high, high - at_high * (high - low) / (at_high - at_low));
+            high = std::clamp(high, static_cast<double>(start), std::min(static_cast<double>(start + 1), below));
+            at_low = at_high;
         }
-        found.push_back((low + high) / 2);
+        found.push_back(high);
     }
     return found;
 }

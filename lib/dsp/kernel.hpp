@@ -133,6 +133,16 @@ struct MatrixProduct {
     std::ptrdiff_t columns;
 };
 
+/// Each is (b0 z + b1) / (z + a1 + a2 / z).
+struct Sections {
+    const double* b0;
+    const double* b1;
+    const double* a1;
+    const double* one_plus_a2;
+    const double* one_minus_a2;
+    std::ptrdiff_t count;
+};
+
 struct Kernel {
     const char* name;
     std::ptrdiff_t width; ///< Floats in a vector
@@ -205,6 +215,8 @@ struct Kernel {
     /// to += gain * from. It returns the peak of `from`.
     double (*mix)(const double* from, double gain, double* to, std::ptrdiff_t samples) noexcept;
     void (*amplify)(double* signal, double gain, std::ptrdiff_t samples) noexcept;
+    /// The real and the imaginary part of their sum, at z = cosine + i sine.
+    void (*sum_sections)(const Sections& sections, double cosine, double sine, double* sum) noexcept;
 };
 
 /// The kernels that this CPU can run, the fastest first; nullptr past the last.

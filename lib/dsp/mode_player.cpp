@@ -62,7 +62,6 @@ void ModePlayer::take_ready(const Ready& ready) {
     given_ = ready.instrument->rate_hz == rate_hz_ ? ready.instrument : workshop_->make({});
     const auto swap = [this](const Event& event, Index) {
         instrument_ = std::static_pointer_cast<const Instrument>(event.payload);
-        stage_.hurry_level();
         follow_instrument();
     };
     post(Event::of(Event::Kind::control, swap, given_));
@@ -104,8 +103,6 @@ void ModePlayer::post_contact(const ContactSettings& settings) noexcept {
 
 void ModePlayer::follow_controls() noexcept {
     stage_.ports.tilt_db_per_octave = controls_.tilt_db_per_octave;
-    if (std::exchange(level_, controls_.level) != controls_.level)
-        stage_.hurry_level();
     workshop_->expect(controls_, stage_.ports);
     follow_settings();
 }

@@ -78,8 +78,6 @@ protected:
 
 private:
     void follow_controls() noexcept final;
-
-    Level level_ = Level::raw;
 };
 
 } // namespace modal

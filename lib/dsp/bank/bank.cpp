@@ -51,7 +51,7 @@ void Bank::process_as(const Sample* const* in, const Sample* semitones, Sample* 
         workshop_->expect_inlet(inlet_semitones_ = inlet);
     const auto has_signal = [&](const Sample* signal) { return !is_silent(signal, samples); };
     if (!main.zone() || !(copies_.busy() || std::any_of(in, in + inputs(), has_signal))) {
-        stage_.allow_level_work(chunk_samples);
+        stage_.allow_level_work(samples);
         main.idle(inlet);
         rest();
         for (Index o = 0; o < outputs(); ++o)

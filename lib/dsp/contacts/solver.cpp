@@ -48,6 +48,7 @@ void ContactSolver::run_chunk(const Request& request, const Chunks& in, ContactS
         if (!has_responses_)
             find_responses();
         std::copy_n(sound_.state.column(), 2 * sound_.stride(), steps_.state.column());
+        steps_.live = sound_.live;
         step_stepper_.step(steps_, no_glide_, step(/*driven=*/false), in, free_);
         ContactValues forces(contacts_);
         for (Index n = 0; n < samples; ++n) {
@@ -70,6 +71,7 @@ void ContactSolver::run_stretched(const Request& request, const Chunks& in, Cont
                                   Chunks& out) noexcept {
     const Index samples = request.samples;
     const Index stride = sound_.stride();
+    sound_.live = modes(); // A plate passes energy to those past Nyquist too
     const auto real = [&](const double* column) { return Eigen::Map<const Eigen::ArrayXd>(column, modes()); };
     const auto imag = [&](const double* column) { return real(column + stride); };
     double* const state = sound_.state.column();
@@ -135,6 +137,7 @@ bool ContactSolver::process(const Request& request, Chunks& in, ContactSignals& 
     held_.unchecked_samples = 0;
     const double energy = mode_energy();
     held_.most_energy = std::max(held_.most_energy, energy);
+    sound_.drop_dead_ends(std::sqrt(held_.most_energy) * died_away);
     return energy < 1e200 && (request.moved || request.driven || energy > held_.most_energy * died_away * died_away ||
                               largest(offsets_) >= 1e-9);
 }

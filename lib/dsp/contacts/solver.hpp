@@ -85,7 +85,8 @@ private:
     /// The energy of a bowed string would be a blast from a glass. So a mode that a new model would make much louder
     /// loses some.
     void hold_heard_levels() noexcept;
-    void tune_mode(Index mode, Complex s) noexcept;
+    void tune_poles(const Voicing& now) noexcept;
+    void tune_gains() noexcept;
     void scale_touches(const Footing& footing) noexcept;
     void find_responses() noexcept;
     void start_sample(const Request& request, const ContactSignals& signals, Index n) noexcept;

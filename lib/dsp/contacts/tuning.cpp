@@ -23,7 +23,6 @@ void ContactSolver::load(const PreparedModel& model, const ContactModel& mechani
     contacts_ = count_contacts(settings);
     bank_->lend().assign(size, contacts_, offsets_.size());
     steps_.assign(size, 1, contacts_);
-    sound_.live = sound_.audible = steps_.live = steps_.audible = size;
     poles_.assign(sound_.stride());
     pushes_.assign(sound_.stride(), contacts_);
     directions_.topRows(size).rowwise() = Eigen::Array2d(0, 1).transpose();
@@ -42,6 +41,7 @@ void ContactSolver::take_over(const ContactSolver& old) noexcept {
         for (Index o = 0; o < offsets_.size(); ++o)
             sound_.out.set(k, o, old.sound_.out.now(k, o));
     }
+    sound_.live = std::min(modes(), old.sound_.live);
     settings_ = old.settings_;
     offsets_ = old.offsets_;
     held_ = old.held_;
@@ -61,19 +61,54 @@ bool ContactSolver::set_contact(const ContactSettings& settings) noexcept {
     return true;
 }
 
-void ContactSolver::tune_mode(Index mode, Complex s) noexcept {
-    // Its speed and its potential stay, whatever its pole becomes.
-    const double size = std::sqrt(std::norm(s));
-    const Complex turn = s / size;
-    const Complex state = sound_.state.get(mode);
-    const double speed = directions_(mode, 0) * state.real() - directions_(mode, 1) * state.imag();
-    sound_.state.set(mode, {state.real(), (turn.real() * state.real() - speed) / turn.imag()});
-    directions_.row(mode) << turn.real(), turn.imag();
-    omega_(mode) = size * rate_hz_;
-    poles_.set(mode, std::exp(s));
-    for (Lanes* lanes : {&sound_, &steps_}) {
-        lanes->angle[mode] = s.imag();
-        lanes->decay[mode] = -s.real();
+void ContactSolver::tune_poles(const Voicing& now) noexcept {
+    const std::vector<Pole>& poles = model_->sampled.poles;
+    for (Index k = 0; k < modes(); ++k) {
+        // A mode past Nyquist waits there, and dies.
+        const double angle = std::clamp(now.angle(poles[k]), 1e-9, pi);
+        const double decay = std::min({k < sound_.audible ? now.decay(poles[k]) : 0.02, 3.0, 1000 * angle});
+        sound_.angle[k] = steps_.angle[k] = angle;
+        sound_.decay[k] = steps_.decay[k] = decay;
+        // Its speed and its potential stay, whatever its pole becomes.
+        const double size = std::sqrt(angle * angle + decay * decay);
+        const Complex turn = Complex(-decay, angle) / size;
+        const Complex state = sound_.state.get(k);
+        const double speed = directions_(k, 0) * state.real() - directions_(k, 1) * state.imag();
+        sound_.state.set(k, {state.real(), (turn.real() * state.real() - speed) / turn.imag()});
+        directions_.row(k) << turn.real(), turn.imag();
+        omega_(k) = size * rate_hz_;
+    }
+    kernel_->raise(pole_power(sound_, {1, 1}, 1), {0, round_up(modes(), widest_vector)}, poles_.column(),
+                   sound_.stride());
+}
+
+void ContactSolver::tune_gains() noexcept {
+    std::array<Position, most_contacts> places{}; // But for the exciter's
+    Index placed = 1;
+    if (settings_.finger)
+        places[placed++] = settings_.finger->position;
+    for (const std::optional<Touch>& obstacle : settings_.obstacles)
+        if (obstacle)
+            places[placed++] = obstacle->position;
+    compliance_.setZero();
+    for (Index k = 0; k < modes(); ++k) {
+        const double inverse_root_mass = k < sound_.audible ? masses_->inverse_root_mass(k) : 0;
+        const Complex s(-sound_.decay[k], sound_.angle[k]);
+        const Complex pole = poles_.get(k);
+        const Complex step = std::norm(s) < 1e-4 ? exp_minus_one(s) : pole - 1.0;
+        const Complex push = times(step, {-s.imag(), -s.real()}) / (s.imag() * omega_(k)); // For a shape of 1
+        for (Index c = 0; c < contacts_; ++c) {
+            const double shape = shapes_(k, c) =
+                inverse_root_mass * (c == 0 ? shapes_(k, 0) : Masses::shape_at(*model_, k, places[c]));
+            pushes_.set(k, shape * push, c);
+            sound_.in.set(k, c, times(push, std::conj(pole)) * (shape / std::norm(pole)));
+            steps_.out.set(k, c, step * (shape / omega_(k)));
+            for (Index other = 0; other <= c; ++other)
+                compliance_(other, c) = compliance_(c, other) += push.real() / omega_(k) * shape * shapes_(k, other);
+        }
+        const double scale = inverse_root_mass > 0 ? held_.output_scale / (inverse_root_mass * std::norm(push)) : 0;
+        for (Index o = 0; o < offsets_.size(); ++o)
+            sound_.out.set(k, o, times(sound_.out.target(k, o), times(pole, std::conj(push))) * scale);
     }
 }
 
@@ -101,55 +136,26 @@ void ContactSolver::hold_heard_levels() noexcept {
 void ContactSolver::tune(const Voicing& now, double ratio, double mallet_s, Index ramp_samples) noexcept {
     held_.ratio = ratio;
     const Model& sampled = model_->sampled;
-    std::array<Position, most_contacts> places{}; // But for the exciter's
-    auto place = places.begin() + 1;
-    if (settings_.finger)
-        *place++ = settings_.finger->position;
-    for (const std::optional<Touch>& obstacle : settings_.obstacles)
-        if (obstacle)
-            *place++ = obstacle->position;
-    const Index audible = now.audible();
-    const auto gain_at = [&](Index k, Index o) {
-        return now.ports->gain(Side::output, o, model_->shapes, sampled.shape(k), sampled.output_gains.row(k)) *
-               now.tilt(sampled.poles[k]);
-    };
-    for (Index k = 0; k < sampled.modes(); ++k) {
-        heard_(k) = 0;
-        for (Index o = 0; o < offsets_.size(); ++o)
-            heard_(k) = std::max(heard_(k), std::sqrt(std::norm(gain_at(k, o))));
+    sound_.out.start_fade(std::min(ramp_samples, 2 * chunk_samples));
+    for (Index k = 0; k < modes(); ++k) { // For now the outputs get the gains that a strike would have
+        const double tilt = now.tilt(sampled.poles[k]);
+        double power = 0;
+        for (Index o = 0; o < offsets_.size(); ++o) {
+            const Complex gain =
+                tilt * now.ports->gain(Side::output, o, model_->shapes, sampled.shape(k), sampled.output_gains.row(k));
+            sound_.out.set(k, o, gain);
+            power = std::max(power, std::norm(gain));
+        }
+        heard_(k) = std::sqrt(power);
     }
     const Footing footing = masses_->meet(now, settings_, heard_, shapes_.col(0).head(modes()));
     held_.touches.tune(settings_, footing, mallet_s);
     // A model from M and K answers newtons in its own units. A typed one has none, and keeps the level of a strike.
     held_.output_scale = model_->typed ? footing.impulse / held_.touches.impulse() : 1;
-
-    sound_.out.start_fade(std::min(ramp_samples, 2 * chunk_samples));
-    compliance_.setZero();
-    for (Index k = 0; k < sampled.modes(); ++k) {
-        const double inverse_root_mass = k < audible ? masses_->inverse_root_mass(k) : 0;
-        // A mode past Nyquist waits there, and dies.
-        const double angle = std::clamp(now.angle(sampled.poles[k]), 1e-9, pi);
-        const Complex s(-std::min(k < audible ? now.decay(sampled.poles[k]) : 0.02, std::min(3.0, 1000 * angle)),
-                        angle);
-        tune_mode(k, s);
-        const Complex pole = poles_.get(k);
-        const Complex step = exp_minus_one(s);
-        const Complex push = times(step, Complex(0, -1) * std::conj(s)) / (angle * omega_(k)); // For a shape of 1
-        for (Index c = 0; c < contacts_; ++c) {
-            const double shape = shapes_(k, c) =
-                inverse_root_mass * (c == 0 ? shapes_(k, 0) : Masses::shape_at(*model_, k, places[c]));
-            pushes_.set(k, shape * push, c);
-            sound_.in.set(k, c, shape * times(push, std::conj(pole)) / std::norm(pole));
-            steps_.out.set(k, c, shape * step / omega_(k));
-        }
-        const auto row = shapes_.row(k).head(contacts_);
-        compliance_.noalias() += push.real() / omega_(k) * row.transpose().lazyProduct(row);
-        for (Index o = 0; o < offsets_.size(); ++o)
-            sound_.out.set(k, o,
-                           inverse_root_mass > 0 ? times(gain_at(k, o), times(pole, std::conj(push))) *
-                                                       (held_.output_scale / (inverse_root_mass * std::norm(push)))
-                                                 : 0);
-    }
+    sound_.audible = now.audible();
+    sound_.live = std::max(sound_.live, sound_.audible);
+    tune_poles(now);
+    tune_gains();
     if (std::exchange(held_.has_new_model, false) && is_sustained(settings_.kind))
         hold_heard_levels();
     for (LaneGains* gains : {&sound_.in, &sound_.out, &steps_.out})
@@ -187,7 +193,7 @@ void ContactSolver::find_responses() noexcept {
     std::array<const double*, most_contacts> gains{};
     for (Index c = 0; c < contacts_; ++c)
         gains[c] = steps_.out.targets(c);
-    const LaneRange all{0, round_up(modes(), widest_vector)};
+    const LaneRange all{0, round_up(sound_.audible, widest_vector)};
     impulse_responses_.leftCols(contacts_ * contacts_).setZero();
     for (Index c = 0; c < contacts_; ++c) {
         std::copy_n(pushes_.column(c), 2 * stride, steps_.state.column());

@@ -6,6 +6,7 @@
 #include "list.hpp"
 #include "panel.hpp"
 #include "recursion.hpp"
+#include "sections.hpp"
 #include "signals.hpp"
 #include "table.hpp"
 
@@ -44,7 +45,8 @@ constexpr Kernel make_kernel(const char* name) {
             table_signal<S>,
             table_spectrum<S>,
             mix<S>,
-            amplify<S>};
+            amplify<S>,
+            sum_sections<S>};
 }
 
 } // namespace modal::kernels

@@ -78,16 +78,11 @@ Complex LevelMeter::branch_at(double angle, Complex modes) const noexcept {
 }
 
 double LevelMeter::power_at(double angle) const noexcept {
-    using Values = Eigen::Array<double, Eigen::Dynamic, 1, 0, most_neighbours>;
-    const auto near = [&](Index column) { return sections_.col(column).segment(first_, neighbours_); };
-    const double cosine = std::cos(angle);
-    const double sine = std::sin(angle);
-    const Values re = near(one_plus_a2) * cosine + near(a1);
-    const Values im = near(one_minus_a2) * sine;
-    const Values scale = (re.square() + im.square()).max(1e-36).inverse();
-    const Values top = near(b0) * cosine + near(b1);
-    const Complex sum(((top * re + near(b0) * sine * im) * scale).sum(),
-                      ((near(b0) * sine * re - top * im) * scale).sum());
+    const auto near = [&](Index column) { return sections_.col(column).data() + first_; };
+    std::array<double, 2> parts{};
+    kernel_->sum_sections({near(b0), near(b1), near(a1), near(one_plus_a2), near(one_minus_a2), neighbours_},
+                          std::cos(angle), std::sin(angle), parts.data());
+    const Complex sum(parts[0], parts[1]);
     const Model& model = voicing_.model->sampled;
     return std::norm(model.fir.empty() && model.blocks.empty() ? sum : branch_at(angle, sum));
 }
@@ -97,11 +92,18 @@ double LevelMeter::step_at(double angle) noexcept {
         ++nearest_;
     neighbours_ = modes_ <= most_neighbours ? modes_ : most_neighbours / 2;
     first_ = std::clamp<Index>(nearest_ - neighbours_ / 2, 0, modes_ - neighbours_);
-    const auto near = [&](Index column) { return sections_.col(column).segment(first_, neighbours_); };
     const Model& model = voicing_.model->sampled;
     double room = std::min(0.05, 2 / static_cast<double>(1 + std::max(count(model.fir), model.delay_samples)));
-    if (neighbours_ > 0)
-        room = std::min(room, std::sqrt(((near(pole_angle) - angle).square() + near(pole_decay).square()).minCoeff()));
+    // The distance to the nearest pole. They are sorted, so the search ends where the angle alone is further.
+    double square = room * room;
+    for (const Index way : {1, -1})
+        for (Index k = way > 0 ? nearest_ : nearest_ - 1; k >= first_ && k < first_ + neighbours_; k += way) {
+            const double apart = std::pow(sections_(k, pole_angle) - angle, 2);
+            if (apart >= square)
+                break;
+            square = std::min(square, apart + std::pow(sections_(k, pole_decay), 2));
+        }
+    room = std::sqrt(square);
     for (const Block& block : model.blocks) {
         const Complex gap(std::max(voicing_.decay(block.pole), least_decay), voicing_.angle(block.pole) - angle);
         room = std::min(room, std::abs(gap) / static_cast<double>(block.a.rows()));

@@ -41,7 +41,7 @@ public:
     /// In a larger model, only so many modes around a frequency count.
     static constexpr Index most_neighbours = 256;
 
-    explicit LevelMeter(Index modes) : sections_(modes, 7) {}
+    LevelMeter(Index modes, const Kernel& kernel) : kernel_(&kernel), sections_(modes, 7) {}
 
     /// Evaluates about `work` modes at one frequency each, if there is anything to do, and takes that from `work`.
     /// Until a reading has an answer of its own, it gets the last one for its model.
@@ -61,6 +61,7 @@ private:
     void climb(std::array<Point, 3> around) noexcept;
     void walk() noexcept;
 
+    const Kernel* kernel_;
     Eigen::Array<double, Eigen::Dynamic, 7> sections_;
     LevelReading* reading_ = nullptr; ///< The last that it has walked for
     Voicing voicing_{};

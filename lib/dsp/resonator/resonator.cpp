@@ -63,7 +63,7 @@ void Resonator::follow_pitch(double semitones, bool steady) noexcept {
 
 void Resonator::follow_level() noexcept {
     const Voicing now = voicing(noted_semitones_);
-    const bool hurries = !awake_ && !level_.knows_this_model() && stage_->first_level_work > 0;
+    const bool hurries = !awake_ && !level_.knows_this_model();
     zone()->engines->meter.work(level_, now, hurries ? stage_->first_level_work : stage_->level_work);
     open_input(level_.input_gain(controls_.level, now));
 }

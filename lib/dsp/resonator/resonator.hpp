@@ -16,16 +16,19 @@ struct Stage {
     Stage(Ports own, const Kernel& fastest)
         : kernel(&fastest), ports(std::move(own)), gauge(fastest), layer(chunk_samples, count(ports.outputs)) {}
 
-    /// Call it before each chunk. Measuring a level may then take about 0.04 ms in 64 samples, for each of `shares`.
-    void allow_level_work(Index samples, Index shares = 1) noexcept { level_work = 400 * samples * shares; }
-    /// After a new model or a new kind of level, a silent resonator may measure much more at once.
-    void hurry_level() noexcept { first_level_work = 600000; }
+    /// Call it before each chunk. Measuring a level may then take about 0.02 ms in 64 samples, for each of `shares`.
+    /// A silent resonator whose input is still shut may take five times that, and up to 0.4 ms that has been saved.
+    void allow_level_work(Index samples, Index shares = 1) noexcept {
+        level_work = 400 * samples * shares;
+        first_level_work = std::min(first_level_work + 2000 * samples, most_first_level_work);
+    }
+    static constexpr Index most_first_level_work = 600000;
 
     const Kernel* kernel;
     Ports ports;
     StrikeGauge gauge;
     Index level_work = 0;
-    Index first_level_work = 0;
+    Index first_level_work = most_first_level_work;
     Chunks layer; ///< For an old model's sound, before it is added
     std::vector<Resonator*> resonators;
 };

@@ -27,7 +27,7 @@ Index roomy_contacts(Index contacts) {
 
 EnginePool::EnginePool(Index engines, const Room& own, const PreparedModel& model, const Ports& ports,
                        const Kernel& kernel)
-    : room(own), meter(own.modes), pairing(std::min(own.modes, most_whole_modes)),
+    : room(own), meter(own.modes, kernel), pairing(std::min(own.modes, most_whole_modes)),
       scratch_(std::max(count(ports.inputs), own.contacts), std::max(count(ports.outputs), own.contacts)) {
     for (Index k = 0; k < engines; ++k)
         free_.push_back(&engines_.emplace_back(room, model, ports, kernel, scratch_));

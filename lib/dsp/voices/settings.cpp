@@ -141,7 +141,7 @@ void Voices::renew(Voice& voice) noexcept {
 
 Index Voices::work_for(const Voice& voice) const noexcept {
     const Index own = voice.body.zone()->model->sampled.modes();
-    const Index modes = voice.reloads ? std::max(own, instrument_->last_set->sampled.modes()) : own;
+    const Index modes = own + (voice.reloads ? instrument_->last_set->sampled.modes() : 0); // Both play for a while
     return voice.touched ? work_for_touched_mode * modes : std::min(modes, most_whole_modes);
 }
 
