@@ -30,6 +30,8 @@ endforeach()
 set_property(SOURCE base/worker.cpp io/formats/matio_library.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 # Clang would pair up the two states of a biquad, which makes each sample wait longer for the one before.
 target_compile_options(modal_dsp PRIVATE $<$<CONFIG:Release>:-O3> $<$<CXX_COMPILER_ID:Clang,AppleClang>:-fno-slp-vectorize>)
+# Or GCC would neither inline an exported function nor call it directly, in case another library replaces it.
+target_compile_options(modal_dsp PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 
 set(kernels dsp/kernels/scalar.cpp)
 if(MODAL_CPU STREQUAL amd64)

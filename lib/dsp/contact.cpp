@@ -40,7 +40,7 @@ void Contact::process_as(const Sample* const* in, Sample* const* out, Index samp
         take(kernel, in[1] + start, signals.motion.data(), length);
         take(kernel, in[2] + start, signals.pressure.data(), length);
         stage_.allow_level_work(length);
-        if (body_.zone())
+        if (body_.loaded())
             body_.process(length, peak, read_transposition(in[3] + start, length, semitones_));
         limit(body_.output(), length);
         for (Index o = 0; o < outputs; ++o)

@@ -16,7 +16,7 @@ void Bank::follow_instrument() noexcept {
     for (auto spare = copies_.all().rbegin(); !main.load(zone) && &*spare != &main; ++spare)
         spare->unload();
     copies_.for_busy_spares([&](Resonator& spare) {
-        if (!spare.load(zone) && !spare.zone()) // It had not begun to sound
+        if (!spare.load(zone) && !spare.loaded()) // It had not begun to sound
             spare.unload();
     });
 }
@@ -50,8 +50,9 @@ void Bank::process_as(const Sample* const* in, const Sample* semitones, Sample* 
     if (inlet != inlet_semitones_ && std::isfinite(inlet))
         workshop_->expect_inlet(inlet_semitones_ = inlet);
     const auto has_signal = [&](const Sample* signal) { return !is_silent(signal, samples); };
-    if (!main.zone() || !(copies_.busy() || std::any_of(in, in + inputs(), has_signal))) {
-        stage_.allow_level_work(samples);
+    if (!main.loaded() || !(copies_.busy() || std::any_of(in, in + inputs(), has_signal))) {
+        if (controls_.level != Level::raw)
+            stage_.allow_level_work(samples);
         main.idle(inlet);
         rest();
         for (Index o = 0; o < outputs(); ++o)

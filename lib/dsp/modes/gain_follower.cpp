@@ -99,8 +99,8 @@ void GainFollower::finish_inputs(Lanes& lanes, const PreparedModel& model) noexc
 
 void GainFollower::follow(Lanes& lanes, const PreparedModel& model, double ratio, Index samples, Index ramp_samples,
                           bool at_once) noexcept {
-    ratio_ = ratio;
-    if (const Index audible = lanes.count_audible(ratio); audible != lanes.audible) {
+    const Index audible = std::exchange(ratio_, ratio) == ratio ? lanes.audible : lanes.count_audible(ratio);
+    if (audible != lanes.audible) {
         // A mode that passes Nyquist waits there while it fades, and so never aliases.
         const Index before = std::exchange(lanes.audible, audible);
         const auto fade = static_cast<Index>(nyquist_fade_s * model.sampled.rate_hz);

@@ -25,7 +25,8 @@ public:
 
     /// Whether follow() has anything to do.
     bool will_change(const Lanes& lanes, double ratio) const noexcept {
-        return touched(Side::input) || touched(Side::output) || lanes.count_audible(ratio) != lanes.audible;
+        return touched(Side::input) || touched(Side::output) ||
+               (ratio != ratio_ && lanes.count_audible(ratio) != lanes.audible);
     }
     /// Call it before each chunk, with the highest transposition in that. If `at_once`, nothing fades.
     void follow(Lanes& lanes, const PreparedModel& model, double ratio, Index samples, Index ramp_samples,

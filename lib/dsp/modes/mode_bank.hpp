@@ -61,16 +61,16 @@ public:
 
 private:
     const PreparedModel* model_ = nullptr;
-    Lanes lanes_;
-    GainFollower gains_;
-    Glide glide_;
-    Stepper stepper_;
     bool exact_ = false;
     bool settled_ = true; ///< Nothing has been played since settle()
     bool retune_ = false;
     bool retired_ = false;
     double input_peak_ = 0;
     Index unchecked_samples_ = 0;
+    Glide glide_;
+    GainFollower gains_;
+    Lanes lanes_;
+    Stepper stepper_;
 };
 
 } // namespace modal

@@ -154,10 +154,6 @@ void Slices::clear() noexcept {
             slice.bank.clear();
 }
 
-bool Slices::ringing() const noexcept {
-    return std::any_of(slices_.begin(), slices_.end(), [](const Slice& slice) { return slice.bank.ringing(); });
-}
-
 bool Slices::quieter_than(double height) const noexcept {
     return std::all_of(slices_.begin(), slices_.end(),
                        [&](const Slice& slice) { return slice.bank.quieter_than(height); });

@@ -63,7 +63,10 @@ public:
 
     bool is_whole() const noexcept { return whole_; }
     bool changing() const noexcept { return is_whole() && slices_[0].bank.changing(); }
-    bool ringing() const noexcept;
+    bool ringing() const noexcept {
+        return slices_[0].bank.ringing() ||
+               std::any_of(slices_.begin() + 1, slices_.end(), [](const Slice& slice) { return slice.bank.ringing(); });
+    }
     /// Whether it has been left, and will never be heard again.
     bool is_over() const noexcept { return !fed_ && !ringing(); }
     bool quieter_than(double height) const noexcept;

@@ -66,8 +66,8 @@ private:
             layers_[--size_] = {};
     }
 
-    std::array<Layer, most_layers> layers_{};
     Index size_ = 0;
+    std::array<Layer, most_layers> layers_{};
 };
 
 } // namespace modal

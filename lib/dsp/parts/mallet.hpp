@@ -3,7 +3,7 @@
 #include "controls.hpp"
 #include "signal.hpp"
 
-#include <array>
+#include <vector>
 
 namespace modal {
 
@@ -16,7 +16,7 @@ struct Pulse {
     double width_samples = 0;
 };
 
-/// The strikes of one ringer, from when they are asked for until their pulses are over. Nothing here allocates.
+/// The strikes of one ringer, from when they are asked for until their pulses are over. Only the constructor allocates.
 class Mallet {
 public:
     void strike(const Strike& strike) noexcept;
@@ -57,7 +57,7 @@ private:
     void advance(Index samples, const IsOver& is_over) noexcept;
 
     Index count_ = 0;
-    std::array<Blow, 128> blows_{};
+    std::vector<Blow> blows_ = std::vector<Blow>(128); ///< Apart, so that what every chunk needs lies close together
 };
 
 } // namespace modal

@@ -7,7 +7,7 @@ namespace modal {
 /// A value that moves to its target in a straight line.
 class Ramp {
 public:
-    explicit Ramp(double value = 0) noexcept : target_(value) {}
+    constexpr explicit Ramp(double value = 0) noexcept : target_(value) {}
 
     void go_to(double target, Index samples) noexcept {
         step_ = samples > 0 ? (target - value()) / static_cast<double>(samples) : 0;

@@ -65,10 +65,10 @@ protected:
     bool awake_ = false;
     bool holds_position_ = false;
     double noted_semitones_ = 0;
-    PitchFollower pitch_;
     Ramp gain_{1};
     Ramp input_gain_{1};
     Mallet mallet_;
+    PitchFollower pitch_;
 };
 
 } // namespace modal

@@ -3,7 +3,7 @@
 #include "../../model/ports.hpp"
 #include "../parts/pitch.hpp"
 
-#include <array>
+#include <vector>
 
 namespace modal {
 
@@ -23,7 +23,7 @@ private:
 
 using PreparedAttacks = std::vector<PreparedAttack>;
 
-/// Plays the attacks of strikes, at any speed. Nothing here allocates.
+/// Plays the attacks of strikes, at any speed. Only the constructor allocates.
 class AttackPlayer {
 public:
     AttackPlayer();
@@ -45,8 +45,8 @@ private:
         double place;
         Index wait_samples;
     };
-    std::array<Playing, 16> playing_{};
     Index count_ = 0;
+    std::vector<Playing> playing_ = std::vector<Playing>(16);
 };
 
 } // namespace modal

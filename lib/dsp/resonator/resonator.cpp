@@ -1,6 +1,12 @@
 #include "resonator.hpp"
 
 namespace modal {
+namespace {
+
+constexpr Ramp own_damping(1);
+constexpr Ramp no_damper;
+
+} // namespace
 
 Voicing Resonator::voicing(double semitones) const noexcept {
     if (is_rigid())
@@ -154,8 +160,8 @@ void Resonator::play_struck(Index samples, double peak, Transposition semitones)
     awake_ = true;
     const Pitch& wanted_pitch = pitch_.follow(semitones, samples, ramp_samples());
     const bool fixed = rigid_level_.value() > 0;
-    const Ramp damping = fixed ? Ramp(1) : damping_;
-    const Ramp damper = fixed ? Ramp(0) : damper_;
+    const Ramp& damping = fixed ? own_damping : damping_;
+    const Ramp& damper = fixed ? no_damper : damper_;
     if (mallet_.busy()) {
         if (peak == 0)
             in_.topRows(samples).setZero();
@@ -185,7 +191,7 @@ void Resonator::play_struck(Index samples, double peak, Transposition semitones)
     }
     if (attacks_.busy())
         attacks_.play(out_, samples, request.pitch, damper.value(samples / 2));
-    awake_ = driven || mallet_.busy() || attacks_.busy() ||
+    awake_ = driven || engine().modes.ringing() || mallet_.busy() || attacks_.busy() ||
              std::any_of(layers_.begin(), layers_.end(), [](const auto& layer) { return layer.part->ringing(); });
 }
 
@@ -229,7 +235,7 @@ void Resonator::process(Index samples, double peak, Transposition semitones) noe
         ramp->advance(samples);
     if (!awake_ && (was_awake || !touched()))
         clear();
-    else if (!mallet_.busy())
+    else if (holds_position_ && !mallet_.busy())
         release_position();
 }
 

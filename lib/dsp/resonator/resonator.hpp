@@ -48,6 +48,7 @@ public:
     void unload() noexcept;
     /// Null while it is unloaded.
     const ZonePtr& zone() const noexcept { return layers_.newest().zone(); }
+    bool loaded() const noexcept { return model_ != nullptr; }
     bool touched() const noexcept { return solver_ != nullptr; }
 
     /// Takes them, and the stage's ports.
@@ -111,8 +112,8 @@ private:
     Ticks apart_samples_ = 0; ///< Since its last strike as a spare
     Chunks in_;
     Chunks out_;
-    Fades<Lease> layers_;
     AttackPlayer attacks_;
+    Fades<Lease> layers_;
     Ports ports_;
     LevelReading level_;
     Pitch own_pitch_;

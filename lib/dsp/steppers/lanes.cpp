@@ -4,6 +4,7 @@ namespace modal {
 
 void LaneGains::assign(Index ports, Index stride) {
     ports_ = ports;
+    columns_.resize(2 * ports);
     values_.assign(stride, 2 * ports);
     fade_ = Ramp(1);
     commit();

@@ -88,7 +88,7 @@ private:
     Index version_ = 0;
     LaneValues values_; ///< The targets, then where the fade started
     Ramp fade_{1};
-    std::array<const double*, 2 * limits::ports> columns_{};
+    std::vector<const double*> columns_;
 };
 
 struct Lanes {

@@ -75,15 +75,15 @@ void Voices::play(Voice& voice, Index samples, double peak) noexcept {
 
 template <class Sample>
 void Voices::process_as(const Sample* in, Sample* const* out, Index samples) noexcept {
-    const FlushDenormals flush;
-    play_events<Sample>(nullptr, samples);
-    if (active_.empty()) {
+    if (active_.empty() && !has_events()) {
         spread_.finish();
         rest();
         for (Index channel = 0; channel < channels(); ++channel)
             std::fill_n(out[channel], samples, 0);
         return;
     }
+    const FlushDenormals flush;
+    play_events<Sample>(nullptr, samples);
     const auto is_idle = [](const Voice* voice) { return voice->state == Voice::State::idle; };
     for (Index start = 0; start < samples; start += chunk_samples) {
         const Index length = std::min(chunk_samples, samples - start);

@@ -116,7 +116,7 @@ bool Voices::load(Voice& voice, const ZonePtr& zone) noexcept {
     while (!voice.body.load(zone, voice.touched ? &contact_ : nullptr)) {
         Voice* faintest = nullptr; // Of those that have the zone's engines
         for (Voice* other : active_)
-            if (other != &voice && other->body.zone() && other->body.zone()->engines == zone->engines &&
+            if (other != &voice && other->body.loaded() && other->body.zone()->engines == zone->engines &&
                 (faintest == nullptr || other->loudness() < faintest->loudness()))
                 faintest = other;
         if (faintest == nullptr || zone->engines->has_free())
@@ -135,7 +135,7 @@ void Voices::renew(Voice& voice) noexcept {
     for (const Zone& listed : instrument_->zones)
         if (listed.keys == zone->keys)
             zone = {instrument_, &listed};
-    if (!load(voice, zone) && !voice.body.zone())
+    if (!load(voice, zone) && !voice.body.loaded())
         end(voice);
 }
 
