@@ -3,7 +3,7 @@ set(MODAL_TEST_DATA "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH
 
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} model/*.cpp design/*.cpp dsp/*.cpp io/*.cpp)
 add_executable(library_tests support/main.cpp support/support.cpp ${suites})
-target_link_libraries(library_tests PRIVATE modal)
+target_link_libraries(library_tests PRIVATE modal ${CMAKE_DL_LIBS})
 target_include_directories(library_tests SYSTEM PRIVATE ${Boost_INCLUDE_DIR} ${JSON_INCLUDE_DIR})
 target_compile_definitions(library_tests PRIVATE
     MODAL_TEST_DATA="${MODAL_TEST_DATA}" MODAL_TEST_FILES="${CMAKE_CURRENT_SOURCE_DIR}/files")
@@ -15,10 +15,10 @@ foreach(suite IN LISTS suites)
     add_test(NAME library.${name} COMMAND library_tests --run_test=${name}_tests --log_level=message)
 endforeach()
 
-# The tests inside Pd build this against the installed headers. Here it only gets a compile command, for the linters.
+# The tests inside Pd build these against the installed headers. Here they only get compile commands, for the linters.
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/include)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/lib ${CMAKE_CURRENT_BINARY_DIR}/include/modal RESULT linked SYMBOLIC)
-add_library(old_program OBJECT EXCLUDE_FROM_ALL release/version_1_0.cpp)
+add_library(old_program OBJECT EXCLUDE_FROM_ALL release/version_1_0.cpp release/version_1_1.cpp)
 target_include_directories(old_program PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
 target_link_libraries(old_program PRIVATE modal)
 

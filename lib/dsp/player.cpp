@@ -78,7 +78,7 @@ bool Player::is_stale(const Event& event) const noexcept {
 }
 
 void Player::post(Event event) noexcept {
-    const bool stalled = !events_.empty() && events_.front().time_s < time_s_ - stalled_s;
+    const bool stalled = !events_.empty() && events_.front().time_s < time_s_ - (events_.full() ? stale_s : stalled_s);
     if (stalled)
         events_.run_controls();
     const bool is_due = event.kind == Event::Kind::control || (event.kind != Event::Kind::strike && !has_clock_);

@@ -237,6 +237,30 @@ BOOST_AUTO_TEST_CASE(one_port_meets_all_and_buffers_may_be_shared) {
     BOOST_TEST(error_db(signals.cast<double>(), truth.replicate(1, 2)) < -120);
 }
 
+BOOST_AUTO_TEST_CASE(a_position_moves_the_fir_branch_and_the_blocks_too) {
+    const Model continuous = free_masses();
+    for (const Model& model : {continuous, at_rate(continuous, 48000), at_rate(continuous, 32000)}) {
+        Ports ports = make_ports(1, 2);
+        ports.outputs[1] = Position{0.3};
+        Bank bank(1, 2);
+        bank.set_model(share(model));
+        bank.set_position(Side::output, 1, {0.3});
+        BOOST_TEST(error_db(play(bank, impulse(500)), impulse_response(place(model, ports), 48000, 500)) < -120);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_stream_of_models_under_a_long_ramp_does_not_click) {
+    const auto modes = Random(1).modes(40, 100, 1000);
+    Struck struck(modes);
+    struck.bank.set_ramp_s(1);
+    Vector sound(30 * 256);
+    for (Index step = 0; step < 30; ++step) {
+        sound.segment(256 * step, 256) = ring(struck.bank, 256);
+        struck.bank.set_model(share(typed_model({modes.begin(), modes.end() - 1 - step})));
+    }
+    BOOST_TEST(click_height(sound) < 1e-3 * largest(sound));
+}
+
 BOOST_AUTO_TEST_CASE(bad_settings_are_refused) {
     Bank bank;
     CHECK_ERROR(Bank(65, 1), "64");

@@ -1,4 +1,4 @@
-// The audio path neither allocates nor frees. Eigen calls malloc itself, so it is malloc that is watched.
+// The audio thread neither allocates, frees nor locks. Eigen calls malloc itself, so it is malloc that is watched.
 #include "../support/examples.hpp"
 #include "../support/playing.hpp"
 #include "design/loops.hpp"
@@ -8,9 +8,13 @@
 #include "dsp/voices.hpp"
 #include "io/model_file.hpp"
 
+#include <future>
+
 namespace {
 
+/// Of malloc, free and their like, and with the GNU C library of pthread_mutex_lock.
 thread_local long heap_calls = 0;
+thread_local std::size_t heap_bytes = 0; ///< Asked for
 
 } // namespace
 
@@ -21,14 +25,17 @@ thread_local long heap_calls = 0;
 // NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || __has_feature(address_sanitizer)
 #define MODAL_WATCHES_HEAP
-extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, std::size_t /*size*/) {
+extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, std::size_t size) {
     ++heap_calls;
+    heap_bytes += size;
 }
 extern "C" void __sanitizer_free_hook(const volatile void* /*memory*/) {
     ++heap_calls;
 }
 #elif defined(__GLIBC__)
 #define MODAL_WATCHES_HEAP
+#include <dlfcn.h>
+#include <pthread.h>
 extern "C" {
 void* __libc_malloc(std::size_t);
 void* __libc_calloc(std::size_t, std::size_t);
@@ -37,10 +44,12 @@ void __libc_free(void*);
 
 void* malloc(std::size_t size) noexcept {
     ++heap_calls;
+    heap_bytes += size;
     return __libc_malloc(size);
 }
 void* calloc(std::size_t items, std::size_t size) noexcept {
     ++heap_calls;
+    heap_bytes += items * size;
     return __libc_calloc(items, size);
 }
 void* realloc(void* memory, std::size_t size) noexcept {
@@ -51,6 +60,12 @@ void free(void* memory) noexcept {
     heap_calls += memory != nullptr ? 1 : 0;
     __libc_free(memory);
 }
+int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
+    ++heap_calls;
+    thread_local void* next = nullptr;
+    next = next != nullptr ? next : dlsym(RTLD_NEXT, "pthread_mutex_lock");
+    return reinterpret_cast<int (*)(pthread_mutex_t*)>(next)(mutex);
+}
 }
 #endif
 // NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
@@ -60,165 +75,235 @@ using namespace modal::test;
 
 namespace {
 
+boost::test_tools::assertion_result watches_heap(boost::unit_test::test_unit_id /*test*/) {
 #if defined(MODAL_WATCHES_HEAP)
-constexpr bool watches_heap = true;
+    return true;
 #else
-constexpr bool watches_heap = false;
+    boost::test_tools::assertion_result no(false);
+    no.message() << "the heap cannot be watched on this system";
+    return no;
 #endif
+}
 
-/// Plays after each change: driven and not, steady, with vibrato and with leaps, in whole and odd blocks.
-template <class Player, class Process>
-long heap_calls_while_playing(Player& player, const std::vector<std::function<void()>>& changes,
-                              const Process& process) {
-    const Matrix noise = Random(1).noise(128, 2);
-    const Matrix silence = Matrix::Zero(128, 2);
-    Matrix out(128, 2);
-    Vector semitones(128);
-    long calls = 0;
-    for (const auto& change : changes) {
-        change();
+/// Made on another thread, which also frees what the player has let go.
+template <class Player, class... Keys>
+typename Player::Ready made_elsewhere(const Player& player, Model model, Keys... keys) {
+    const long before = heap_calls;
+    auto ready =
+        std::async(std::launch::async, [&] { return player.make_ready(share(std::move(model)), keys...); }).get();
+    heap_calls = before;
+    return ready;
+}
+
+template <class Player>
+class Performance {
+public:
+    using Process = std::function<void(const Matrix& in, const Vector& semitones, Matrix& out, Index samples)>;
+
+    Performance(Player& player, Process process) : player_(player), process_(std::move(process)) {}
+
+    /// Makes the change twice, the second time behind a strike that waits. Then it plays: driven and not, steady, with
+    /// vibrato and with leaps, in whole and odd blocks.
+    template <class Change>
+    void after(const Change& change) {
         const long before = heap_calls;
-        player.strike(1, 0, 5);
+        change();
+        player_.strike(1, 0, 5);
+        change();
+        double peak = 0;
         for (int block = 0; block < 60; ++block) {
             const double wobble = block < 20 ? 0 : block < 40 ? 0.01 : block % 7;
-            semitones.setLinSpaced(wobble * block / 10, wobble * (block + 1) / 10);
-            process(block % 10 < 5 ? noise : silence, semitones, out, block % 9 == 8 ? 7 : 128);
+            semitones_.setLinSpaced(wobble * block / 10, wobble * (block + 1) / 10);
+            process_(block % 10 < 5 ? noise_ : silence_, semitones_, out_, block % 9 == 8 ? 7 : 128);
+            if (block == 1)
+                player_.strike(0.5);
+            peak = std::max(peak, largest(out_));
         }
-        if (&change == &changes[2])
-            player.clear();
-        calls += heap_calls - before;
+        if (++changes_ == 3)
+            player_.clear();
+        const long calls = heap_calls - before;
+        BOOST_TEST(calls == 0, calls << " calls in change " << changes_);
+        BOOST_TEST(peak > 0, "silence after change " << changes_);
     }
-    return calls;
-}
+
+    /// The last share of what was made ready goes on the audio thread too.
+    template <class... Keys>
+    void after_swap(Model model, Keys... keys) {
+        std::optional ready = made_elsewhere(player_, std::move(model), keys...);
+        after([&] {
+            if (ready)
+                player_.take_ready(*ready);
+            ready.reset();
+        });
+    }
+
+    void after_every_control() {
+        after([&] { player_.set_even(true); });
+        after([&] { player_.set_level(Level::peak); });
+        after([&] { player_.set_limit(0.01); });
+        after([&] {
+            player_.set_gain(0.5);
+            player_.set_ramp_s(0.02);
+            player_.set_hardness(0.5);
+            player_.set_track(1);
+            player_.set_transposition(3);
+            player_.set_fundamental_hz(200);
+            player_.set_damper_t60_s(3);
+            player_.set_decay_factor(2);
+        });
+    }
+
+private:
+    Player& player_;
+    Process process_;
+    Matrix noise_ = Random(1).noise(128, 2);
+    Matrix silence_ = Matrix::Zero(128, 2);
+    Matrix out_ = Matrix::Zero(128, 2);
+    Vector semitones_ = Vector::Zero(128);
+    int changes_ = 0;
+};
+
+const Touch touch{0.1, {0.3, 0.2}};
 
 } // namespace
 
 BOOST_AUTO_TEST_SUITE(real_time_tests)
 
-BOOST_AUTO_TEST_CASE(the_watch_sees_the_library_allocate, *boost::unit_test::enable_if<watches_heap>()) {
+BOOST_AUTO_TEST_CASE(the_watch_sees_the_library_allocate, *boost::unit_test::precondition(watches_heap)) {
     const long before = heap_calls;
     const Bank bank;
     BOOST_TEST(heap_calls > before);
 }
 
-BOOST_AUTO_TEST_CASE(a_bank_plays_without_the_heap) {
+BOOST_AUTO_TEST_CASE(a_bank_is_changed_and_played_without_the_heap, *boost::unit_test::precondition(watches_heap)) {
     Bank bank(2, 2);
-    const std::vector<std::function<void()>> changes{
-        [&] {
-            bank.set_model(share(make_body({Body::membrane, 300, 2000, {}})));
-        },
-        [&] {
-            bank.set_position(Side::output, 1, {0.3, 0.3});
-        },
-        [&] {
-            bank.set_model(share(make_body({Body::string, 100, 50, {}})));
-        },
-        [&] { bank.set_even(true); },
-        [&] { bank.set_level(Level::peak); },
-        [&] { bank.set_limit(0.01); },
-        [&] { bank.set_tilt(-3); },
-        [&] {
-            bank.set_model(share(diagonalize(mixed_system(), {Method::impulse, 44100}).model));
-        },
-        [&] { bank.set_decay_factor(1e-3); },
-        [&] { bank.set_model(share(free_masses())); },
-        [&] { bank.set_decay_factor(1); },
-        [&] {
-            bank.set_model(share(make_body({Body::string, 2, 8200, {}}))); // In slices
-        },
-        [&] { bank.set_decay_factor(1e-3); },
-    };
-    BOOST_TEST(heap_calls_while_playing(bank, changes,
-                                        [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
-                                            const std::array from{&in(0, 0), &in(0, 1)};
-                                            const std::array to{&out(0, 0), &out(0, 1)};
-                                            bank.process(from.data(), semitones.data(), to.data(), samples);
-                                        }) == 0);
+    Performance play(bank, [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
+        bank.process(std::array{&in(0, 0), &in(0, 1)}.data(), semitones.data(),
+                     std::array{&out(0, 0), &out(0, 1)}.data(), samples);
+    });
+    play.after_swap(make_body({Body::membrane, 300, 2000, {}}));
+    play.after([&] { bank.set_position(Side::output, 1, {0.3, 0.3}); });
+    play.after_swap(make_body({Body::string, 100, 50, {}}));
+    play.after_every_control();
+    play.after([&] { bank.set_tilt(-3); });
+    play.after_swap(diagonalize(mixed_system(), {Method::impulse, 44100}).model);
+    play.after([&] { bank.set_decay_factor(1e-3); });
+    play.after_swap(free_masses());
+    play.after([&] { bank.set_position(Side::input, std::nullopt, {0.7}); });
+    play.after([&] { bank.set_decay_factor(1); });
+    play.after_swap(read_model(MODAL_TEST_FILES "/version-2.json")); // With an attack
+    for (int turn = 0; turn < 2; ++turn)
+        play.after_swap(make_body({Body::string, 2, 8200, {}})); // In slices
+    play.after([&] { bank.set_decay_factor(1e-3); });
+    play.after_swap(make_body({Body::string, 100, 5, {}}));
+    play.after([&] { bank.set_exact(true); });
 }
 
-BOOST_AUTO_TEST_CASE(a_loop_plays_without_the_heap) {
+BOOST_AUTO_TEST_CASE(so_is_a_loop, *boost::unit_test::precondition(watches_heap)) {
     DelayLoop loop;
-    const ModelPtr rows = share(split_into_loops(make_body({Body::string, 110, 40, {}, 1e-4})).loops);
-    BOOST_REQUIRE(!rows->loops.empty());
-    const std::vector<std::function<void()>> changes{
-        [&] {
-            loop.set_decay({1, 0.1, 3000});
-        },
-        [&] { loop.set_stiffness(1e-3); },
-        [&] { loop.set_position(0.2); },
-        [&] { loop.set_even(true); },
-        [&] { loop.set_level(Level::noise); },
-        [&] { loop.set_track(1); },
-        [&] { loop.set_model(rows); },
-        [&] { loop.set_odd(true); },
-        [&] {
-            loop.set_filter({0.5, 0.5, 0, 0, 0});
-        },
-    };
+    const Model rows = split_into_loops(make_body({Body::string, 110, 40, {}, 1e-4})).loops;
+    BOOST_REQUIRE(!rows.loops.empty());
     Vector freq_hz(128);
-    BOOST_TEST(heap_calls_while_playing(loop, changes,
-                                        [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
-                                            freq_hz = 110 * (semitones.array() / 17).exp();
-                                            loop.process(in.data(), freq_hz.data(), out.data(), samples);
-                                        }) == 0);
+    Performance play(loop, [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
+        freq_hz = 110 * (semitones.array() / 17).exp();
+        loop.process(in.data(), freq_hz.data(), out.data(), samples);
+    });
+    play.after([&] { loop.set_decay({1, 0.1, 3000}); });
+    play.after([&] { loop.set_stiffness(1e-3); });
+    play.after([&] { loop.set_position(0.2); });
+    play.after_every_control();
+    play.after_swap(rows);
+    play.after_swap(rows);
+    play.after([&] { loop.set_odd(true); });
+    play.after_swap(rows);
+    play.after([&] { loop.set_filter({0.5, 0.5, 0, 0, 0}); });
+    play.after([&] { loop.set_freq_hz(300); });
 }
 
-BOOST_AUTO_TEST_CASE(a_contact_plays_without_the_heap) {
+BOOST_AUTO_TEST_CASE(so_is_a_contact, *boost::unit_test::precondition(watches_heap)) {
     Contact contact;
+    Performance play(contact, [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
+        contact.process(std::array{&in(0, 0), &in(0, 1), &in(0, 1), semitones.data()}.data(),
+                        std::array{&out(0, 0), &out(0, 1)}.data(), samples);
+    });
     ContactSettings settings;
-    const auto set = [&](ContactKind kind, double tension) {
+    const auto after = [&](ContactKind kind, double tension) {
         settings.kind = kind;
         settings.tension = tension;
-        contact.set_contact(settings);
+        play.after([&] { contact.set_contact(settings); });
     };
-    const std::vector<std::function<void()>> changes{
-        [&] {
-            contact.set_model(share(make_body({Body::plate, 50, 200, {}})));
-        },
-        [&] { set(ContactKind::bow, 0); },
-        [&] { contact.set_level(Level::peak); },
-        [&] {
-            settings.finger = settings.obstacles[0] = settings.obstacles[5] = Touch{0.1, {0.3, 0.2}};
-            set(ContactKind::pluck, 0);
-        },
-        [&] { set(ContactKind::reed, 1); },
-        [&] {
-            contact.set_model(share(make_body({Body::string, 100, 50, {}})));
-        },
-        [&] { set(ContactKind::lips, 0); },
-    };
-    BOOST_TEST(heap_calls_while_playing(contact, changes,
-                                        [&](const Matrix& in, const Vector& semitones, Matrix& out, Index samples) {
-                                            const std::array from{&in(0, 0), &in(0, 1), &in(0, 1), semitones.data()};
-                                            const std::array to{&out(0, 0), &out(0, 1)};
-                                            contact.process(from.data(), to.data(), samples);
-                                        }) == 0);
+    play.after_swap(make_body({Body::plate, 50, 200, {}}));
+    after(ContactKind::bow, 0);
+    play.after_every_control();
+    settings.finger = settings.obstacles[0] = settings.obstacles[5] = touch;
+    after(ContactKind::pluck, 0);
+    after(ContactKind::reed, 1);
+    play.after_swap(make_body({Body::string, 100, 50, {}}));
+    settings.obstacles.fill(touch);
+    after(ContactKind::lips, 0);
 }
 
-BOOST_AUTO_TEST_CASE(a_thousand_notes_with_the_pedal_play_without_the_heap) {
+BOOST_AUTO_TEST_CASE(so_are_voices_with_and_without_a_contact, *boost::unit_test::precondition(watches_heap)) {
     Voices voices(8, 2);
-    voices.set_model(share(make_body({Body::membrane, 300, 200, {}})), {});
-    voices.set_model(share(read_model(MODAL_TEST_FILES "/version-2.json")), {60, 62});
-    voices.set_level(Level::noise);
-    voices.set_spread(0.5);
     Random random(1);
-    const Matrix noise = random.noise(100);
-    Matrix out = Matrix::Zero(100, 2);
-    const std::array to{&out(0, 0), &out(0, 1)};
-    double peak = 0;
-    const long before = heap_calls;
-    for (int note = 0; note < 2000; ++note) {
-        voices.note(std::round(random.uniform(80, 160)) / 2, note % 2 == 0 ? random.uniform(1, 127) : 0, note % 64);
-        voices.set_sustain(note % 100 < 50);
-        voices.bend(note % 300 == 0 ? 1 : 0);
-        if (note % 3 == 0)
-            voices.process(noise.data(), to.data(), 100);
-        peak = std::max(peak, largest(out));
-    }
-    const long calls = heap_calls - before;
-    BOOST_TEST(calls == 0);
+    int notes = 0;
+    Performance play(voices, [&](const Matrix& in, const Vector&, Matrix& out, Index samples) {
+        for (const int end = notes + 3; notes < end; ++notes)
+            voices.note(std::round(random.uniform(80, 160)) / 2, notes % 2 == 0 ? random.uniform(1, 127) : 0,
+                        notes % 64);
+        voices.set_sustain(notes % 100 < 50);
+        voices.bend(notes % 300 == 0 ? 1 : 0);
+        voices.set_pressure(random.uniform(0.3, 0.7));
+        voices.process(in.data(), std::array{&out(0, 0), &out(0, 1)}.data(), samples);
+    });
+    play.after_swap(make_body({Body::membrane, 300, 200, {}}));
+    play.after_swap(read_model(MODAL_TEST_FILES "/version-2.json"), Voices::Keys{60, 62});
+    play.after_every_control();
+    play.after([&] { voices.set_spread(0.5); });
+    play.after_swap(free_masses());
+    play.after([&] { voices.set_position(Side::input, std::nullopt, {0.7}); });
+    play.after_swap(make_body({Body::string, 10, 3000, {}})); // So many that they take turns
+    ContactSettings settings;
+    settings.finger = settings.obstacles[3] = touch;
+    const Voices::Ready roomy = voices.contact_preparer(settings)();
+    play.after([&] {
+        voices.take_ready(roomy);
+        voices.set_contact(ContactKind::bow);
+    });
+    play.after_swap(make_body({Body::plate, 50, 40, {}}));
+    settings.tension = 0.5;
+    play.after([&] { voices.set_contact_settings(settings); });
+    play.after([&] { voices.set_contact(std::nullopt); });
     BOOST_TEST((voices.sounding() > 0 && voices.sounding() <= 8));
-    BOOST_TEST((peak > 0.01 && peak <= 1), peak);
+}
+
+BOOST_AUTO_TEST_CASE(memory_grows_with_the_voices_plus_the_zones, *boost::unit_test::precondition(watches_heap)) {
+    const ModelPtr model = share(make_body({Body::string, 50, 200, {}}));
+    Voices voices(64);
+    const auto bytes_for = [&](Voices::Keys keys) {
+        const std::size_t before = heap_bytes;
+        voices.set_model(model, keys);
+        return heap_bytes - before;
+    };
+    const std::size_t first = bytes_for({});
+    std::size_t further = 0;
+    for (int zone = 0; zone < 20; ++zone)
+        further += bytes_for({100.0 * zone, 100.0 * zone + 63});
+    BOOST_TEST(further < first / 10);
+}
+
+BOOST_AUTO_TEST_CASE(what_is_replaced_is_freed_once_it_has_faded_out) {
+    Bank bank;
+    ModelPtr model = share(typed_model({{100, 1, 1}, {200, 1, 1}}));
+    const std::weak_ptr<const Model> old = model;
+    bank.set_model(std::move(model));
+    bank.strike(1);
+    ring(bank, 64);
+    bank.take_ready(bank.make_ready(share(typed_model({{100, 1, 1}}))));
+    BOOST_TEST((bank.collect() && !old.expired()));
+    ring(bank, 640);
+    BOOST_TEST(!old.expired());
+    BOOST_TEST((!bank.collect() && old.expired()));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

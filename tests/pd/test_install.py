@@ -11,7 +11,7 @@ import numpy as np
 from harness import BUILD, ROOT, Patch, errors_in, not_instrumented, on_linux, run_pd
 from test_help import OBJECTS, click
 
-DOCS = dict(re.findall(r"```(cmake|cpp)\n(.*?)```", (ROOT / "docs" / "library.md").read_text(), re.S))
+CMAKE, FILTER, THREADS = re.findall(r"```(?:cmake|cpp)\n(.*?)```", (ROOT / "docs" / "library.md").read_text(), re.S)
 same_compiler = unittest.skipIf((BUILD / "headers").exists(), "this machine's compiler cannot link what a cross compiler made")
 
 
@@ -85,7 +85,7 @@ class Installed(unittest.TestCase):
         """Of a program that is built as the docs say."""
         project = self.prefix.parent / name
         project.mkdir()
-        (project / "CMakeLists.txt").write_text(DOCS["cmake"])
+        (project / "CMakeLists.txt").write_text(CMAKE)
         (project / "example.cpp").write_text(source)
         run("cmake", "-S", project, "-B", project / "build", f"-DCMAKE_PREFIX_PATH={self.prefix}")
         run("cmake", "--build", project / "build")
@@ -93,12 +93,14 @@ class Installed(unittest.TestCase):
 
     @not_instrumented
     @same_compiler
-    def test_the_example_in_the_docs_builds_and_runs(self):
-        self.assertEqual(self.output_of("example", DOCS["cpp"]).stdout, "-0.25\n")
+    def test_the_examples_in_the_docs_build_and_run(self):
+        self.assertEqual(self.output_of("filter", FILTER).stdout, "-0.25\n")
+        self.assertEqual(self.output_of("threads", THREADS).stdout, "3 models were played\n")
 
     @not_instrumented
     @same_compiler
-    def test_a_program_of_version_1_0_still_builds_and_runs(self):
+    def test_the_programs_of_earlier_releases_still_build_and_run(self):
         public = "".join(f"#include <modal/{path.relative_to(ROOT / 'lib').as_posix()}>\n" for path in ROOT.glob("lib/*/*.hpp"))
-        done = self.output_of("old", (ROOT / "tests" / "release" / "version_1_0.cpp").read_text() + public)
-        self.assertEqual((done.returncode, done.stdout), (0, ""))
+        for version in ("1_0", "1_1"):
+            done = self.output_of(version, (ROOT / "tests" / "release" / f"version_{version}.cpp").read_text() + public)
+            self.assertEqual((done.returncode, done.stdout), (0, ""), version)

@@ -172,3 +172,17 @@ class Splitting(Case):
             patch.run()
             taken.append([count for _, count in patch.said("loop")])
         self.assertEqual((taken[0], taken[1], len(taken[2]), len(taken[3])), ([15], [16], 2, 1))
+
+    def test_a_loop_reads_the_file_of_its_model(self):
+        patch = Patch()
+        shape, splitter = patch.chain("modalshape string 110", "modal2loop -sync")
+        given, reader = patch.obj("delayloop~", splitter, 1), patch.obj("delayloop~")
+        patch.keep(splitter, 1)
+        patch.send(shape, "bang")
+        patch.send(given, "bang")
+        patch.send(reader, "read model.json, read marimba, bang")
+        patch.record(given)
+        patch.record(reader)
+        by_name, by_file = patch.run(4800, errors=True)
+        self.same(by_file, by_name, -200)
+        self.assertIn("[modal2loop] finds them", *errors_in(patch.console))

@@ -159,3 +159,18 @@ class KeyboardRules(Case):
                                    source=("modalshape string", "count 8"))
         self.same(other, plain)
         self.differs(own, plain)
+
+    def test_it_takes_the_messages_of_modalcontact(self):
+        source = ("modalshape string 220", "mass 0.005, count 20")
+        for kind, message in [("hammer", "weight 0.5"), ("hammer", "felt 0.003 1e+09 2.5"), ("pluck", "finger 0.5 0.5"), ("pluck", "tension 1"),
+                              ("pluck", "obstacle 2 0.9 0.4")]:
+            with self.subTest(message):
+                setup = f"limit 0, hardness 0.6, {kind}"
+                alone, = played("modalcontact~", f"{setup}, {message}, bang", source=source, samples=960)
+                key, plain = played("modalpoly~", *(f"{setup}, {more}, gain 4, 57 127" for more in (message, "print")), source=source, samples=960)
+                self.same(key, alone)
+                self.differs(plain, alone)
+
+    def test_a_bow_aims_for_its_partial(self):
+        sound, = played("modalpoly~", "modes 440 1 2000 1100 1 2000, bow, partial 2, 69 100", samples=48000)
+        self.assertAlmostEqual(np.abs(np.fft.rfft(sound[24000:])).argmax() * 2, 1100, delta=4)

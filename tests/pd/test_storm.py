@@ -15,16 +15,17 @@ PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "c
           "transpose N", "level peak", "level noise", "level raw", "limit U", "freq F", "decay U"]
 MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE", "freqs F F F", "gains N N", "t60s F",
           "arrays rest drawn sound", "sync I", "sync auto"]
+CONTACT = ["hammer", "pluck", "bow", "reed", "lips", "weight U", "felt U F 2 U", "partial I", "obstacle I U U U", "obstacle I off", "finger U U",
+           "tension I", "tension 0"]
 CONVERTER = ["bang", "bang", "cancel", "clear", "domain z", "domain s", "rate F", "method zoh", "method bilinear", "method impulse", "read FILE"]
 VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "fundamental F", "normalize", "range I F", "prune I", "strongest I", "merge", "morph U",
          "beat N U", "dump", "biquads", "response drawn", "impulse drawn"]
 # Each box, its number of signal outlets, and what it understands. Capitals stand for random values.
 BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
     ("modalpoly~ 3 -out 2", 2, PLAYER + MODELS + ["list K I", "list K F", "list K F", "release F", "sustain I", "flush", "hardness U U", "bend N", "bend N K",
-                                                  "zone I F", "zone", "spread U", "contact bow", "contact pluck", "contact none", "motion U", "pressure U K", "tilt N", "pickup U U"]),
-    ("modalcontact~", 2, PLAYER + MODELS + ["hammer", "pluck", "bow", "reed", "lips", "weight U", "felt U F 2 U", "partial I", "obstacle I U U U",
-                                            "obstacle I off", "finger U U", "tension I", "tension 0", "tilt N", "pickup U U"]),
-    ("delayloop~ F", 1, PLAYER + ["t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
+                                                  "zone I F", "zone", "spread U", "contact bow", "contact pluck", "contact none", "motion U", "pressure U K", "tilt N", "pickup U U"] + CONTACT),
+    ("modalcontact~", 2, PLAYER + MODELS + CONTACT + ["tilt N", "pickup U U"]),
+    ("delayloop~ F", 1, PLAYER + ["read FILE", "sync I", "t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
     ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
                                       "M 2 2 U 0 0 I", "K 2 2 F 0 0 F", "damping 2 2 U 0 0 N", "rayleigh U U", "drive I", "count I", "listen I I",
                                       "output velocity", "output acceleration", "output displacement", "read A FILE", "read M FILE", "read K FILE Ke"]),
