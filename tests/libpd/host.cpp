@@ -93,10 +93,32 @@ void perform(int rate_hz, float freq_hz) {
     libpd_closefile(patch);
 }
 
+/// Plays for a while at the pace of the clock on the wall, and says in which block a hall then sounds.
+int blocks_until_a_hall_sounds(int rate_hz, bool bounces) {
+    const std::chrono::duration<double> block_time(static_cast<double>(block_samples) / rate_hz);
+    const auto play_live = [&](int blocks, const auto& goes_on) {
+        const auto start = std::chrono::steady_clock::now();
+        int block = 0;
+        for (; block < blocks && goes_on(play(1)); ++block)
+            std::this_thread::sleep_until(start + block_time * (block / 4 * 4)); // A buffer of four blocks
+        return block;
+    };
+    void* const patch = alone([] { return libpd_openfile("hall.pd", MODAL_PATCHES); });
+    play_live(rate_hz / block_samples, [](const Sound&) { return true; });
+    if (bounces)
+        play(rate_hz / block_samples);
+    libpd_bang("read-hall");
+    const int blocks = play_live(100000, [](const Sound& sound) { return !sounds(sound, 0); });
+    libpd_closefile(patch);
+    return blocks;
+}
+
 void run(t_pdinstance* instance, int rate_hz, float freq_hz) {
     libpd_set_instance(instance);
     for (int round = 1; round <= 5; ++round)
         perform(rate_hz, freq_hz * static_cast<float>(round));
+    require(blocks_until_a_hall_sounds(rate_hz, false) > 0, "a live host had to wait for a file");
+    require(blocks_until_a_hall_sounds(rate_hz, true) == 0, "a model came late in a bounce");
 }
 
 t_pdinstance* new_instance(int rate_hz) {

@@ -183,15 +183,17 @@ class AnyPace(Case):
         """The file is of more than 256 kB."""
         patch = Patch()
         write_modes(patch, "large.json", self.MODES)
-        player = patch.obj(box)
-        patch.send(player, message, at=at)
-        patch.record(player)
+        boxes = patch.chain(*box.split(", "))
+        patch.send(boxes[0], message, at=at)
+        patch.send(boxes[-1], "bang" if len(boxes) > 1 else "print", at=LIVE_MS + 1)
+        patch.record(boxes[-1])
         return patch
 
     def test_fast_forward_gives_the_samples_of_batch(self):
         cases = [("modal~", "read hall, bang", None, None), ("modalpoly~", "read hall, 60 100", 100, None),
                  ("modalpoly~", "read large.json, contact pluck, 60 100", LIVE_MS, LIVE_MS - 1),
-                 ("modal~", "read large.json, bang; pd fast-forward 2000", LIVE_MS, 5000)]
+                 ("modal~", "read large.json, bang; pd fast-forward 2000", LIVE_MS, 5000),
+                 ("modes, modal~", "read large.json; pd fast-forward 2000", LIVE_MS, 5000)]
         for box, message, at, forward_at in cases:
             with self.subTest(message):
                 patch = self.patch(box, message, at)

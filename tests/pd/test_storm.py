@@ -45,7 +45,8 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
 
 
 class Storm:
-    def __init__(self, patch):
+    def __init__(self, patch, messages):
+        self.messages = messages
         self.random = random.Random(SEED)
         paths = sorted([*(ROOT / "tests" / "files").glob("*.json"), *(ROOT / "tests" / "files" / "other-tools").iterdir()])
         self.files = [path.name for path in paths] + ["missing", "sound-in.wav"]
@@ -99,7 +100,7 @@ class Storm:
         return f"right{k} {text[5:]}" if text.startswith("RIGHT") else f"left{k} {text}"
 
     def score(self):
-        for n in range(MESSAGES):
+        for n in range(self.messages):
             if n % 500 == 0:
                 yield from self.rebuild()
             if self.random.random() < 0.004:
@@ -111,15 +112,21 @@ class Storm:
 
 class StormTest(unittest.TestCase):
     def test_nothing_crashes_and_all_sound_is_finite(self):
+        self.check(MESSAGES, batch=True)
+
+    def test_nor_in_real_time_where_models_are_prepared_on_other_threads(self):
+        self.check(MESSAGES // 5, batch=False)
+
+    def check(self, messages, batch):
         patch = Patch()
         patch.array("sound", closed_form(random_modes(3, 500, 5000, (10, 50)), 48000, 400) + 1e-3 * noise(400))
         patch.array("drawn", noise(400))
         patch.array("rest")
         patch.subpatch("storm")
-        (patch.folder / "score.txt").write_text(";\n".join(Storm(patch).score()) + ";\n")
+        (patch.folder / "score.txt").write_text(";\n".join(Storm(patch, messages).score()) + ";\n")
         patch.send(patch.obj("qlist"), "read score.txt, bang")
         patch.record(patch.obj("catch~ bus"))
-        sound = patch.run(MESSAGES * 16, errors=True, stop_ms=1e9)[0]
+        sound = patch.run(messages * 16, errors=True, stop_ms=1e9, batch=batch)[0]
         self.assertNotIn("couldn't create", patch.console)
         self.assertNotIn("connection failed", patch.console)
         if os.environ.get("MODAL_STORM_LEAKS"):  # Under LeakSanitizer: blocks that we, and not Pd, allocated
