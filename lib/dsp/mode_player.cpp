@@ -33,11 +33,11 @@ void ModePlayer::set_model(ModelPtr model, KeyRange keys) {
 void ModePlayer::swap_in(PreparedPtr model, KeyRange keys) {
     if (!model || !model->model)
         fail("there is no model to play");
-    carry_out({std::move(model), keys});
+    carry_out(preparer_of({std::move(model), keys}));
 }
 
-void ModePlayer::carry_out(const Order& order) {
-    take_ready(ready_of(workshop_->make(order)));
+void ModePlayer::carry_out(const std::function<Ready()>& prepare) {
+    take_ready(prepare());
     collect();
 }
 

@@ -64,7 +64,7 @@ protected:
     void post_contact(const ContactSettings& settings) noexcept;
     std::function<Ready()> preparer_of(Order order) const;
     /// Prepares, swaps and frees.
-    void carry_out(const Order& order);
+    void carry_out(const std::function<Ready()>& prepare);
     /// Null if there is none for this key.
     ZonePtr zone_of(double key = 0) const noexcept;
 

@@ -22,6 +22,8 @@ public:
 
     /// All keys play the model for all again. What rings goes on. Allocates, as set_model() does.
     void forget_zones();
+    /// The same for another thread, as preparer() is.
+    std::function<Ready()> zoneless_preparer() const;
 
     void set_hardness(double hardness) override { set_hardness(hardness, hardness); }
     /// At the least and the greatest velocity.

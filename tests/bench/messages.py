@@ -56,7 +56,8 @@ def steps(box: str, model: str) -> Iterator[Step]:
     yield from (say("`read`", f"read {name}") for name in (other, model))
     if "poly" in box:
         yield say("`contact`", "level raw, contact pluck")
-        yield say("", "clear")
+        yield say("", "contact none, clear")
+        yield say("Ten keys at once", ", ".join(f"{key} 100" for key in range(48, 78, 3)))
         yield say("`contact`", "contact hammer" if OPTIONS else "obstacle 0 1 0.3")
 
 
@@ -71,6 +72,16 @@ def touched_steps(model: str) -> Iterator[Step]:
     yield say("`read`", f"read {model}")
 
 
+def loop_steps() -> Iterator[Step]:
+    yield say("Notes", "even 1, bang")
+    yield say("`level`", "level noise")
+    yield from (drag(name, *ends) for name, ends in (("stiffness", (0, 0.001)), ("position", (0.1, 0.9))))
+    yield say("`read`", "read loops.json")
+    yield say("Notes", "bang")
+    yield say("At rest", "print")
+    yield drag("decay", *SLIDERS["decay"])
+
+
 def maker_steps() -> Iterator[Step]:
     yield say("`read`", "count 900")
     yield drag("freq", 100, 200)
@@ -80,6 +91,9 @@ def block_times_ms(box: str, plan: Sequence[Step]) -> np.ndarray:
     """A row for each step. The first comes when Pd has run for a while, as on a stage."""
     patch = Patch()
     player = patch.chain(*box.split(" → "))[0]
+    shape, splitter = patch.chain("modalshape string 110", "modal2loop -sync")
+    patch.keep(splitter, 1, "loops.json")
+    patch.send(shape, "count 100")
     score = [(STEP_MS * (k + 1) + at, message) for k, step in enumerate(plan) for at, message in step.score]
     waits = np.diff([0] + [at for at, _ in score])
     lines = [f"{wait} player {message};" for wait, (_, message) in zip(waits, score)]
@@ -101,11 +115,12 @@ def longest_ms(box: str, plan: Sequence[Step]) -> dict[str, float]:
 
 
 def main(models: Sequence[str]) -> None:
-    columns = ["At rest", "Notes", "`read`", "`level`", "`contact`", "Sliders"]
+    columns = ["At rest", "Notes", "`read`", "`level`", "`contact`", "Sliders", "Ten keys at once"]
     cases = [("modalpoly~ 64", "", model, steps("poly", model)) for model in models]
     cases += [("modalpoly~ 64", ", plucked", model, touched_steps(model)) for model in models]
     cases += [(box, "", model, steps(box, model)) for box in ("modal~ -out 2", "modalcontact~")
               for model in models if model in ("plate", "hall")]
+    cases += [("delayloop~", "", "100 partials", loop_steps())]
     cases += [("modalshape membrane → modalcontact~", "", "count 900", maker_steps())]
     rows = []
     for box, how, model, plan in cases:

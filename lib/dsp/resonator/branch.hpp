@@ -57,7 +57,7 @@ private:
     void place(const Ports& ports) noexcept;
     void place_taps(const Ports& ports, Index output, Index input) noexcept;
     Chunk filter(const Placing& placing, const History& in, Index output, Index samples) const noexcept;
-    void run_block(Index block, const History& in, Chunks& out, Index samples, const Pitch& pitch, double damping,
+    void run_block(Index index, const History& in, Chunks& out, Index samples, const Pitch& pitch, double damping,
                    double damper) noexcept;
     Eigen::VectorBlock<ComplexVector> state_of(Index block) noexcept {
         return states_.segment(running_[block].first_state, model_->sampled.blocks[block].a.rows());

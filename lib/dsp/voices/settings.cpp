@@ -19,12 +19,6 @@ Index checked_voices(Index voices) {
     return voices;
 }
 
-Order order_for(const ContactSettings& settings) {
-    Order order;
-    order.contacts = count_contacts(settings);
-    return order;
-}
-
 } // namespace
 
 Voices::Voices(Index voices, Index outputs, bool apart, const Kernel& kernel)
@@ -40,10 +34,14 @@ Voices::Voices(Index voices, Index outputs, bool apart, const Kernel& kernel)
 
 Voices::~Voices() = default;
 
-void Voices::forget_zones() {
+std::function<ModePlayer::Ready()> Voices::zoneless_preparer() const {
     Order order;
     order.forgets_zones = true;
-    carry_out(order);
+    return preparer_of(order);
+}
+
+void Voices::forget_zones() {
+    carry_out(zoneless_preparer());
 }
 
 void Voices::set_hardness(double softest, double hardest) {
@@ -66,7 +64,7 @@ void Voices::set_spread(double amount) {
 
 void Voices::make_room_for(const ContactSettings& settings) {
     if (!has_room_for(settings))
-        carry_out(order_for(settings));
+        carry_out(contact_preparer(settings));
 }
 
 void Voices::set_contact(std::optional<ContactKind> kind) {
@@ -87,7 +85,9 @@ void Voices::set_contact_settings(const ContactSettings& settings) {
 }
 
 std::function<ModePlayer::Ready()> Voices::contact_preparer(const ContactSettings& settings) const {
-    return preparer_of(order_for(settings));
+    Order order;
+    order.contacts = count_contacts(settings);
+    return preparer_of(order);
 }
 
 void Voices::steer(Voice& voice) const noexcept {
