@@ -1,4 +1,4 @@
-// Sounds in WAV and AIFF files. These throw on any fault.
+// Sound files. These throw on any fault.
 #pragma once
 
 #include "../base/error.hpp"
@@ -13,7 +13,8 @@ struct Recording {
     double rate_hz = 0;
 };
 
-/// Integers of 8 to 32 bits, and floats of 32 or 64.
+/// FLAC; and integers of 8 to 32 bits, or floats of 32 or 64, in WAV, RF64, BW64, W64, AIFF, CAF or AU. Anything else
+/// needs libsndfile on the system.
 Recording parse_sound(std::string_view bytes, Notes* notes = nullptr);
 
 /// A WAV file of 32-bit floats.

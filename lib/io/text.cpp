@@ -90,8 +90,13 @@ std::string decode_text(std::string_view bytes) {
 }
 
 bool is_sound_file(std::string_view bytes) {
-    const auto marks = split("RIFF RIFX RF64 FORM caff .snd fLaC OggS ID3");
+    const auto marks = split("RIFF RIFX RF64 BW64 riff FORM caff .snd dns. fLaC OggS ID3");
     const std::string_view header = bytes.substr(0, 64);
+    // A bare frame of MPEG starts with 11 ones. So does the mark of UTF-16, FF FE, but only as the rare layer I.
+    if (header.size() > 8 &&
+        (header.substr(4, 4) == "ftyp" ? header[0] == 0
+                                       : header[0] == '\xFF' && (header[1] & 0xE0) == 0xE0 && (header[1] & 6) != 6))
+        return true;
     return std::any_of(marks.begin(), marks.end(), [&](std::string_view mark) { return starts_with(header, mark); }) &&
            header.find('\0') != std::string_view::npos;
 }

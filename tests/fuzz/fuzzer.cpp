@@ -4,6 +4,7 @@
 #include "io/formats/mat_file.hpp"
 #include "io/formats/modes.hpp"
 #include "io/formats/responses.hpp"
+#include "io/formats/sounds.hpp"
 #include "io/formats/uff.hpp"
 #include "io/mesh_file.hpp"
 #include "io/sound_file.hpp"
@@ -40,7 +41,8 @@ Parser chosen_parser() {
         {"resonators", [](std::string_view bytes) { use(parse_resonators_json(bytes)); }},
         {"touchstone", [](std::string_view bytes) { parse_touchstone(bytes, {}); }},
         {"ltspice", [](std::string_view bytes) { parse_ltspice(bytes, {}); }},
-        {"sound", [](std::string_view bytes) { parse_sound(bytes); }},
+        {"sound", [](std::string_view bytes) { parse_plain_sound(bytes, nullptr); }},
+        {"flac", [](std::string_view bytes) { parse_flac(bytes, nullptr); }},
         {"mesh", [](std::string_view bytes) { parse_mesh(bytes); }},
         {"rew", [](std::string_view bytes) { parse_rew_impulse(bytes); }},
         {"uff",

@@ -1,4 +1,5 @@
 #include "../support/support.hpp"
+#include "io/file.hpp"
 #include "io/sound_file.hpp"
 
 using namespace modal;
@@ -27,6 +28,10 @@ std::string aiff(const std::string& kind, unsigned bits, const std::string& data
            bytes_of(8 + data.size(), 4, true) + std::string(8, '\0') + data;
 }
 
+std::string sound_file(const std::string& name) {
+    return read_file(MODAL_TEST_FILES "/sounds/" + name);
+}
+
 } // namespace
 
 BOOST_AUTO_TEST_SUITE(sound_files_tests)
@@ -47,9 +52,51 @@ BOOST_AUTO_TEST_CASE(a_sound_reads_alike_in_every_encoding) {
     }
 }
 
+BOOST_AUTO_TEST_CASE(other_containers_hold_their_tone_and_nothing_more) {
+    for (const char* name :
+         {"rf64_chunk_after_data.wav", "rf64_libsndfile_title.wav", "bw64.wav", "soundfiler.caf", "soundfiler.snd"}) {
+        const Recording sound = parse_sound(sound_file(name));
+        BOOST_REQUIRE((sound.rate_hz == 48000 && sound.samples.rows() == 4800));
+        BOOST_TEST(error_db(sound.samples, closed_form({{1000, 0.5, 60}}, 48000, 4800)) < -65, name);
+    }
+    for (const char* name : {"tap.w64", "tap.flac"})
+        BOOST_TEST(error_db(parse_sound(sound_file(name)).samples, parse_sound(sound_file("tap.caf")).samples) < -70);
+}
+
+// The reference encoder made these of mixed.wav, whose stretches call for each kind of subframe and of stereo.
+BOOST_AUTO_TEST_CASE(flac_is_lossless) {
+    const Recording truth = parse_sound(sound_file("mixed.wav"));
+    const std::string tag = "ID3\4\0\0\0\0\0\2ab"s;
+    for (const std::string& bytes : {sound_file("mixed-fixed.flac"), sound_file("mixed-piped.flac"),
+                                     tag + sound_file("mixed-piped.flac") + "TAG"}) {
+        Notes notes;
+        const Recording sound = parse_sound(bytes, &notes);
+        BOOST_REQUIRE((sound.rate_hz == truth.rate_hz && sound.samples.rows() == truth.samples.rows()));
+        BOOST_TEST((sound.samples == truth.samples && notes.empty()));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(damaged_flac_gives_what_is_whole_and_says_so) {
+    const Matrix truth = parse_sound(sound_file("mixed.wav")).samples;
+    const std::string whole = sound_file("mixed-fixed.flac");
+    std::string flipped = whole;
+    flipped[whole.size() / 2] ^= 4;
+    for (const std::string& bytes : {flipped, whole.substr(0, whole.size() / 2)}) {
+        Notes notes;
+        const Matrix samples = parse_sound(bytes, &notes).samples;
+        BOOST_REQUIRE((samples.rows() > 0 && samples.rows() < truth.rows()));
+        BOOST_TEST((samples == truth.topRows(samples.rows())));
+        BOOST_TEST(contains(notes.at(0), "cut off or damaged after"));
+    }
+    std::string huge = whole;
+    huge[22] = '\x7F';
+    CHECK_ERROR(parse_sound(huge), "limit of 67108864");
+}
+
 BOOST_AUTO_TEST_CASE(faults_are_named) {
-    CHECK_ERROR(parse_sound(wav(2, 2, "abcd")), "save it as WAV or AIFF");
-    CHECK_ERROR(parse_sound("fLaC\0\0\0\0\0\0\0\0"s), "save it as WAV or AIFF");
+    CHECK_ERROR(parse_sound(wav(2, 2, "abcd")), "save it as WAV or FLAC");
+    CHECK_ERROR(parse_sound("fLaC\0\0\0\0\0\0\0\0"s), "cut off");
+    CHECK_ERROR(parse_sound(sound_file("tap.m4a")), "M4A or MP4, which is not read; save it as");
     CHECK_ERROR(parse_sound(wav(1, 2, "abcd").substr(0, 40)), "cut off");
     Notes notes;
     const std::string whole = wav(1, 2, "abcdefgh");

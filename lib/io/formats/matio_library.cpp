@@ -1,37 +1,10 @@
 #include "matio_library.hpp"
 
 #include "../../base/error.hpp"
-#include "../file.hpp"
-
-#include <vector>
-
-#if defined(_WIN32)
-#include <filesystem>
-#include <windows.h>
-#else
-#include <dlfcn.h>
-#endif
+#include "shared_library.hpp"
 
 namespace modal {
 namespace {
-
-#if defined(_WIN32)
-void* load_library(const std::string& name) {
-    // With a full path, its own libraries are sought beside it.
-    const std::filesystem::path path = std::filesystem::u8path(name).make_preferred();
-    return LoadLibraryExW(path.c_str(), nullptr, path.is_absolute() ? LOAD_WITH_ALTERED_SEARCH_PATH : 0);
-}
-void* find_symbol(void* library, const char* name) {
-    return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
-}
-#else
-void* load_library(const std::string& name) {
-    return dlopen(name.c_str(), RTLD_NOW | RTLD_LOCAL);
-}
-void* find_symbol(void* library, const char* name) {
-    return dlsym(library, name);
-}
-#endif
 
 struct Shared {
     std::mutex mutex;
@@ -45,15 +18,12 @@ Shared& shared() {
 }
 
 std::vector<std::string> library_names() {
-    if (const std::string chosen = environment_variable("MODAL_MATIO"); !chosen.empty())
-        return {chosen};
     std::vector<std::string> names;
     for (const int abi : {11, 13, 14, 12, 9}) {
 #if defined(_WIN32)
         names.insert(names.end(), {words("libmatio-", abi, ".dll"), "libmatio.dll", "matio.dll"});
 #elif defined(__APPLE__)
-        for (const char* folder : {"", "/opt/homebrew/lib/", "/usr/local/lib/"})
-            names.push_back(words(folder, "libmatio.", abi, ".dylib"));
+        names.push_back(words("libmatio.", abi, ".dylib"));
 #else
         names.push_back(words("libmatio.so.", abi));
 #endif
@@ -76,9 +46,7 @@ void note_complaint(int level, Text* message) {
 }
 
 void load() {
-    for (const std::string& name : library_names())
-        if (shared().library == nullptr)
-            shared().library = load_library(name);
+    shared().library = load_library("MODAL_MATIO", library_names());
     if (shared().library == nullptr)
         fail("MAT-files need the matio library. Install it (Debian: libmatio-dev, Homebrew: libmatio) or name it in ",
              "MODAL_MATIO, or save the matrices as Octave text or JSON");
