@@ -16,6 +16,12 @@ bool looks_like_a_bore(const Model& model) {
     return residue > least_bore_residue * root_hz && residue < most_bore_residue * root_hz;
 }
 
+/// As a dense fit leaves it. No filter is designed with so many poles and a named fundamental.
+bool looks_like_a_room(const Model& model) {
+    return model.timebase == Timebase::discrete && model.modes() >= 128 && model.fundamental_hz > 0 &&
+           model.blocks.empty() && model.delay_samples == 0 && model.input_gains.isOnes(0);
+}
+
 } // namespace
 
 BodyKind body_kind(const Model& model) {
@@ -27,6 +33,8 @@ BodyKind guess_body_kind(const Model& model) {
         return BodyKind::string;
     if (plate_aspect_squared(model))
         return BodyKind::plate;
+    if (looks_like_a_room(model))
+        return BodyKind::room;
     return looks_like_a_bore(model) ? BodyKind::bore : BodyKind::other;
 }
 

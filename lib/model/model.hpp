@@ -39,6 +39,7 @@ enum class BodyKind {
     string, ///< Or a plain tube, which has the same sines for shapes
     bore,   ///< The input impedance of a wind instrument
     plate,
+    room, ///< Or anything else with so many modes that they were laid on a grid
 };
 
 /// Repeated or crowded poles, kept coupled because apart they would cancel one another.

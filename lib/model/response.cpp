@@ -1,5 +1,6 @@
 #include "response.hpp"
 
+#include "body_kind.hpp"
 #include "sampling.hpp"
 
 #include <algorithm>
@@ -142,6 +143,7 @@ bool is_rigid(const Model& model, Cancellation measured) {
         return block.pole.freq_hz == 0 && largest(block.a.diagonal().imag()) > 0.2 * width;
     };
     return model.timebase != Timebase::typed && model.modes() <= limits::states && // No filter has more
+           body_kind(model) != BodyKind::room &&
            (measured.at_highest_peak > 10 || std::any_of(model.blocks.begin(), model.blocks.end(), hides_a_pitch));
 }
 

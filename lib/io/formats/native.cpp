@@ -12,7 +12,7 @@ namespace {
 constexpr int newest_version = 3;
 // In the order of the enumerations.
 constexpr std::array timebase_names{"typed", "continuous", "discrete"};
-constexpr std::array kind_names{"unsaid", "other", "string", "bore", "plate"};
+constexpr std::array kind_names{"unsaid", "other", "string", "bore", "plate", "room"};
 constexpr std::array shape_names{"none",       "sine",      "free_bar", "cantilever", "round_cosine",
                                  "round_sine", "rectangle", "sampled",  "blend",      "surface"};
 
