@@ -30,9 +30,15 @@ struct FitOptions {
     std::optional<double> length_s; ///< Or else until the sound meets the noise floor
     double attack_s = 0;            ///< The model keeps this much of the remainder, and 10 ms more that fade out
     Index most_dense_modes = limits::modes; ///< For `dense`, in place of most_modes
+    std::optional<Index> hit{};             ///< Of several, from 0 in the order of time; or else the best
+    std::optional<double> pitch_hz{};       ///< Or else the one that is heard
+    Index inputs = 1;                       ///< The channels are so many sources, each with all its listeners
 };
 
 void validate(const FitOptions& options);
+
+/// A fit that leaves more than this says that it is poor.
+inline constexpr double poor_residual_db = -13;
 
 struct Fit {
     Model model;
@@ -44,13 +50,16 @@ struct Fit {
     bool conjugated = false;
     double delay_s = 0;
     bool needs_dense = false; ///< Its modes were too few by far
+    Index hits = 1;           ///< In the whole recording
+    bool unsure_of_pitch = false;
+    Notes notes{}; ///< What was left out, and what is in doubt
 };
 
 /// Throws if a recording of this length would pass the limit.
 void require_fit_length(Index samples, double rate_hz, const FitOptions& options);
 
 /// `recording` is samples x channels. The result is a typed model, or from `dense` a discrete one, with an output for
-/// each channel.
+/// each channel of a source.
 Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& options = {}, Progress progress = {});
 
 inline constexpr Index most_response_points = Index{1} << 20;

@@ -32,7 +32,7 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
     ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms", "read poles FILE", "read k FILE k"]),
     ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
                           "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto", "method dense",
-                          "gains", "remainder rest", "attack I"]),
+                          "gains", "remainder rest", "attack I", "hit I", "hit auto", "pitch F", "pitch auto", "inputs I", "inputs 1"]),
     ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
     ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
                        "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a", "mass U", "bore 0 0.01 U 0.02", "bore 0 U U U"]),

@@ -17,7 +17,10 @@ Vector above_noise(const Vector& power, double faint) {
     if (before > 1.6 * late || late > std::max(faint, 0.02 * power.head(part).mean()))
         return power;
     Index end = 0;
-    power.maxCoeff(&end);
+    const double echo = std::max(100 * late, 1e-4 * power.maxCoeff(&end));
+    // An echo may come out of the noise again.
+    for (Index frame = end; frame < frames; ++frame)
+        end = power(frame) > echo ? frame : end;
     for (Index stretch = 1; end + stretch < frames && power.segment(end, stretch).mean() > 3.5 * late;
          stretch = 2 + end / 6)
         ++end;
@@ -32,7 +35,9 @@ BandDecay::BandDecay(double angle, double width, const Vector& power, double hop
     const Index frames = power_.size();
     const Index last = 1 + frames / 10;
     const double fall = std::max(2 * slope(frames / 2, frames) * hop, 2 / static_cast<double>(frames));
-    left_(frames) = power_.tail(last).mean() * std::exp(-fall * static_cast<double>(last) / 2) / fall;
+    // A band that has stopped short has no more to come.
+    const double level = std::min(power_.tail(last).mean(), 300 * power_.tail(std::min<Index>(2, frames)).mean());
+    left_(frames) = level * std::exp(-fall * static_cast<double>(last) / 2) / fall;
     for (Index n = frames - 1; n >= 0; --n)
         left_(n) = left_(n + 1) + power_(n);
 }
@@ -82,6 +87,17 @@ double BandDecay::decay_for(double time) const {
             break;
     }
     return decay;
+}
+
+double BandDecay::part_invented(double time, double decay) const {
+    const Index end = std::clamp<Index>(static_cast<Index>(time / hop_), 1, power_.size());
+    const Eigen::ArrayXd times = Eigen::ArrayXd::LinSpaced(end, 1, static_cast<double>(end)) * hop_;
+    return (power_.head(end).array() * (2 * decay * (times - time)).exp()).sum() / (2 * decay * time) / left_(0);
+}
+
+double BandDecay::mean_decay(double time) const noexcept {
+    const double middle = part_left(time / 2);
+    return std::log((1 - middle + 1e-9) / (middle - part_left(time) + 1e-9)) / time;
 }
 
 std::vector<BandDecay> band_decays(const Matrix& sound, double rate_hz, Progress progress) {

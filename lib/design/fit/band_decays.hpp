@@ -21,6 +21,10 @@ public:
     double part_left(double time) const noexcept;
     /// The rate for modes that are fitted up to this time, and that go on from there with no swell.
     double decay_for(double time) const;
+    /// The part of its energy that such modes would give after this time.
+    double part_invented(double time, double decay) const;
+    /// The rate by which its energy falls from the first half of this time to the second.
+    double mean_decay(double time) const noexcept;
 
 private:
     double slope(Index first, Index end) const;

@@ -16,6 +16,13 @@ constexpr double least_depth_db = 31;
 constexpr double direct_s = 0.003;
 /// A sound that is cut off is mirrored for this part of its length, so that the fit's own end lies beyond the cut.
 constexpr double overhang = 0.02;
+/// A band that stops short, as echoes and gated reverbs do, is followed on through its silence. Its modes fall by at
+/// least so many nepers while it sounds: with less there are more of them, and with more `decay` lifts its end too
+/// much.
+constexpr double least_fall = 1.7;
+constexpr double silence_db = -66;
+/// Modes on a grid cannot fall by more nepers than this over their span, and still be told apart.
+constexpr double most_fall = 3 * pi;
 
 /// At each band: how many samples are followed, and the decay.
 struct Plan {
@@ -31,6 +38,12 @@ struct Plan {
         return values(above - 1) + part * (values(above) - values(above - 1));
     }
 };
+
+void follow_into_silence(const BandDecay& band, double sounding, double& span, double& decay) {
+    decay = std::clamp(band.mean_decay(sounding), least_fall / sounding, most_fall / (2 * sounding));
+    while (band.part_invented(span, decay) > from_db(2 * silence_db) && span * decay < most_fall)
+        span *= 1.05;
+}
 
 /// With `saving_db` above 0, all bands are followed less far, and first those that are heard least.
 Plan make_plan(const std::vector<BandDecay>& bands, double samples, double rate_hz, double direct_db,
@@ -55,6 +68,9 @@ Plan make_plan(const std::vector<BandDecay>& bands, double samples, double rate_
         plan.spans(k) = span + ((1 + overhang) * samples - span) * std::clamp(5 * span / samples - 3.4, 0.0, 1.0);
         plan.decays(k) = band.decay_for(span);
         plan.left(k) = band.part_left(span);
+        const double invented = band.part_invented(plan.spans(k), std::min(plan.decays(k), most_fall / plan.spans(k)));
+        if (saving_db == 0 && invented > 30 * std::max(plan.left(k), from_db(-2 * kept_db)))
+            follow_into_silence(band, span, plan.spans(k), plan.decays(k));
     }
     return plan;
 }
@@ -93,6 +109,13 @@ Vector target_of(const Vector& sound, Index direct) {
     return target;
 }
 
+/// Whether its end is mostly silence, as it is between echoes. Such a sound was not cut off.
+bool ends_sparsely(const Matrix& sound) {
+    const Vector squares = sound.bottomRows(1 + sound.rows() / 4).rowwise().squaredNorm();
+    return median({squares.begin(), squares.end()}) < 1e-4 * squares.mean() &&
+           squares.tail(1 + squares.size() / 2).sum() > 0.01 * squares.sum();
+}
+
 /// Half of the energy is under it.
 double middle_hz(const Model& model) {
     Vector energy = model.output_gains.rowwise().squaredNorm();
@@ -105,6 +128,13 @@ double middle_hz(const Model& model) {
 } // namespace
 
 Fit fit_dense(const Matrix& sound, double rate_hz, const FitOptions& options, Progress progress) {
+    if (ends_sparsely(sound)) {
+        Matrix padded = Matrix::Zero(2 * sound.rows(), sound.cols());
+        padded.topRows(sound.rows()) = sound;
+        Fit fit = fit_dense(padded, rate_hz, options, progress);
+        fit.remainder.conservativeResize(sound.rows(), Eigen::NoChange);
+        return fit;
+    }
     const double low = two_pi * options.low_hz / rate_hz;
     const double high = std::min(pi, two_pi * options.high_hz / rate_hz);
     const Index direct =
@@ -119,9 +149,8 @@ Fit fit_dense(const Matrix& sound, double rate_hz, const FitOptions& options, Pr
     const auto plan_for = [&](double saving_db) {
         return make_plan(bands, static_cast<double>(sound.rows()), rate_hz, direct_db, saving_db);
     };
-    const auto fits = [&](double saving_db) {
-        return lay_poles(plan_for(saving_db), low, high).size() <= options.most_dense_modes;
-    };
+    const Index most = std::min(options.most_dense_modes, limits::modes / options.inputs);
+    const auto fits = [&](double saving_db) { return lay_poles(plan_for(saving_db), low, high).size() <= most; };
     double saving_db = 0;
     if (!fits(0)) {
         saving_db = 128;
@@ -133,7 +162,7 @@ Fit fit_dense(const Matrix& sound, double rate_hz, const FitOptions& options, Pr
     }
     const Plan plan = plan_for(saving_db);
     const ComplexVector poles = lay_poles(plan, low, high);
-    if (poles.size() == 0 || poles.size() > options.most_dense_modes)
+    if (poles.size() == 0 || poles.size() > most)
         fail("the count or the range is too small for 'method dense'");
     // With few modes, much of a band is lost. A room must keep its colour, so the rest makes up for it.
     const Vector boost = poles.imag().unaryExpr(
@@ -144,6 +173,7 @@ Fit fit_dense(const Matrix& sound, double rate_hz, const FitOptions& options, Pr
     Model& model = fit.model;
     model.timebase = Timebase::discrete;
     model.rate_hz = rate_hz;
+    model.kind = BodyKind::room;
     for (const Complex pole : poles)
         model.poles.push_back({pole.imag() * rate_hz / two_pi, -pole.real() * rate_hz});
     model.input_gains.setOnes(poles.size(), 1);

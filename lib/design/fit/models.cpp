@@ -59,4 +59,26 @@ Model with_fitted_gains(const Target& target, const Model& given, double unit, d
     return model;
 }
 
+Model with_inputs(const Model& model, Index inputs) {
+    if (inputs == 1)
+        return model;
+    const Index outputs = model.outputs() / inputs;
+    Model split = model;
+    split.poles.clear();
+    for (const Pole& pole : model.poles)
+        split.poles.insert(split.poles.end(), inputs, pole);
+    split.input_gains = ComplexMatrix::Identity(inputs, inputs).replicate(model.modes(), 1);
+    split.output_gains = model.output_gains.transpose().reshaped(outputs, split.modes()).transpose();
+    for (Matrix& tap : split.fir)
+        tap = tap.reshaped(outputs, inputs).eval();
+    return split;
+}
+
+void note_if_poor(Fit& fit) {
+    if (fit.residual_db > poor_residual_db)
+        add_note(&fit.notes, "the fit is poor: it leaves ", format_number(fit.residual_db, 3), " dB",
+                 fit.needs_dense ? "; for a room, a plate or a cymbal, send 'method dense'"
+                                 : "; 'count' or 'range' may be too small, or the measurement noisy");
+}
+
 } // namespace modal::fit

@@ -1,132 +1,156 @@
-// The pitch is the lowest strong tone, but for three kinds of sound where the ear is known to hear another: harmonics
-// with a weak fundamental, a tubular bell, and a church bell's hum.
+// Each kind of instrument has a pattern of partials. Every pattern is tried with each of the strongest tones as each of
+// its partials. The score is how much likelier all tones then are than by chance, less a price for missing partials.
 #include "pitch.hpp"
+
+#include "tones.hpp"
+
+#include <algorithm>
 
 namespace modal::fit {
 namespace {
 
-/// Modes so close that they are heard as one.
-struct Tone {
-    double freq_hz;
-    double energy;
-    double weight; ///< In the frequency of a tone, where what rings longer counts for more
+constexpr Index most_anchors = 10;
+constexpr Index highest_anchor = 16;
+constexpr double lowest_pitch_hz = 24;
+/// By chance, a tone lies anywhere within so many nepers of frequency: about seven octaves.
+constexpr double span_of_chance = 5;
+/// The part of the tones that belong to no pattern. With less, a faint tone under the note pulls the pitch down.
+constexpr double stray_part = 0.05;
+/// How far a partial of a string may lie from its place, as a part of its frequency.
+constexpr double string_spread = 0.004;
+/// A pitch is sure if its score is so high, and so far above that of any other.
+constexpr double sure_score = 1;
+constexpr double sure_lead = 0.25;
 
-    double loudness() const { return std::pow(energy, 0.3); } // Stevens' law
+struct Slot {
+    double ratio;  ///< To the pitch
+    double chance; ///< That a tone is this partial
+    double spread;
+
+    double distance(double tone_ratio) const { return std::abs(std::log(tone_ratio / ratio)) / spread; }
 };
 
-class Tones {
-public:
-    explicit Tones(const Model& model) {
-        constexpr double listening_s = 0.3;
-        constexpr double bass_hz = 60; // The ear loses what is under it
-        std::vector<Tone> modes;
-        for (Index k = 0; k < model.modes(); ++k)
-            if (const auto [freq_hz, decay_per_s] = model.poles[k]; freq_hz > std::max(20.0, 5 * decay_per_s))
-                modes.push_back({freq_hz,
-                                 model.output_gains.row(k).squaredNorm() *
-                                     -std::expm1(-2 * listening_s * (decay_per_s + 1e-6)) / (decay_per_s + 1e-6) /
-                                     (1 + std::pow(bass_hz / freq_hz, 4)),
-                                 1 / (decay_per_s + 0.5)});
-        std::sort(modes.begin(), modes.end(), [](const Tone& a, const Tone& b) { return a.energy > b.energy; });
-        for (Tone mode : modes) {
-            mode.weight *= mode.energy;
-            if (mode.energy <= 1e-4 * modes[0].energy || count(tones_) == 64)
-                break;
-            const auto same = std::find_if(tones_.begin(), tones_.end(), [&](const Tone& tone) {
-                return std::abs(tone.freq_hz / mode.freq_hz - 1) < 0.04;
-            });
-            if (same == tones_.end()) {
-                tones_.push_back(mode);
-                continue;
-            }
-            same->energy += mode.energy;
-            same->weight += mode.weight;
-            same->freq_hz += (mode.freq_hz - same->freq_hz) * mode.weight / same->weight;
-        }
-        for (const Tone& tone : tones_) {
-            strongest_ = std::max(strongest_, tone.energy);
-            total_ += tone.loudness();
-        }
-    }
-
-    const std::vector<Tone>& all() const { return tones_; }
-    bool is_within(const Tone& tone, double db) const { return tone.energy >= strongest_ * std::pow(10, -db / 10); }
-    /// Its part of the whole loudness.
-    double share(const Tone& tone) const { return tone.loudness() / total_; }
-    /// The part of the tone within `tolerance` of this frequency; 0 if there is none.
-    double share_near(double freq_hz, double tolerance) const {
-        for (const Tone& tone : tones_)
-            if (std::abs(tone.freq_hz / freq_hz - 1) < tolerance)
-                return share(tone);
-        return 0;
-    }
-
-private:
-    std::vector<Tone> tones_;
-    double strongest_ = 0;
-    double total_ = 0;
+struct Pattern {
+    std::vector<Slot> slots; ///< By rising ratio
+    Index naming = 0;        ///< The slot that sets the pitch, if a tone fills it
+    double overtones = 0.03; ///< The density, in each neper, of further tones over the first slot
+    double least_pitch_hz = lowest_pitch_hz;
+    bool series = false; ///< It should have no gaps up to where its tones end
 };
 
-/// A tubular bell is heard an octave under its fourth mode. Its modes are a free bar's, a little compressed.
-std::optional<double> chime_pitch_hz(const Tones& tones, double lowest_hz) {
-    for (const Tone& fourth : tones.all())
-        for (int step = 0; step < 16 && lowest_hz > 0.55 * fourth.freq_hz; ++step) {
-            double sum = tones.share(fourth);
-            int found = 0;
-            for (const double odd : {11, 13, 15, 17}) {
-                const double share = tones.share_near(fourth.freq_hz * std::pow(odd / 9, 2 - 0.01 * step), 0.012);
-                sum += share;
-                found += share > 0 ? 1 : 0;
-            }
-            if (found == 4 && sum > 0.3)
-                return fourth.freq_hz / 2;
-        }
-    return std::nullopt;
+Pattern pattern_of(const std::vector<double>& ratios, const std::vector<double>& chances, double spread, Index naming) {
+    Pattern pattern{{}, naming};
+    for (std::size_t k = 0; k < ratios.size(); ++k)
+        pattern.slots.push_back({ratios[k], chances[k], spread});
+    return pattern;
 }
 
-/// The highest pitch of which nearly all tones are harmonics, if this one is such a harmonic.
-double missing_fundamental_hz(const Tones& tones, double lowest_hz) {
-    double own = 0;
-    for (int number = 1; number <= 6 && lowest_hz / number > 25; ++number) {
-        const double root_hz = lowest_hz / number;
-        double explained = 0;
-        int new_tones = 0;
-        for (const Tone& tone : tones.all()) {
-            const double place = tone.freq_hz / root_hz;
-            const double harmonic = std::round(place);
-            // A stiff string's upper partials are sharp, and above the twelfth they tell nothing.
-            if (harmonic > 12 || (harmonic >= 1 && std::abs(place - harmonic) < std::min(0.012 * harmonic, 0.08)))
-                explained += harmonic > 12 ? tones.share(tone) / 2 : tones.share(tone);
-            else
-                continue;
-            new_tones += harmonic <= 12 && std::fmod(harmonic, number) != 0 ? 1 : 0;
-        }
-        if (number == 1)
-            own = explained;
-        else if (explained > 0.7 && explained > own + 0.15 && new_tones >= 3)
-            return root_hz;
+Pattern stiff_string(double stiffness) {
+    Pattern pattern;
+    for (int partial = 1; partial <= 64; ++partial) {
+        const double number = partial;
+        const double stretch = stiffness * number * number;
+        pattern.slots.push_back(
+            {partial_ratio(number, stiffness), 0.3 / number, string_spread + 0.05 * stretch / (1 + stretch)});
     }
-    return lowest_hz;
+    // Only short strings are very stiff.
+    pattern.least_pitch_hz = stiffness > 1.2e-3 ? 400 * std::pow(stiffness / 1.2e-3, 2.0 / 3) : lowest_pitch_hz;
+    pattern.series = true;
+    return pattern;
+}
+
+/// The modes of a free bar or tube, which shear compresses, with mode `reference` at `ratio`.
+std::vector<double> free_bar(double shear, Index reference, double ratio) {
+    std::vector<double> ratios{3.011, 5, 7, 9, 11, 13, 15, 17, 19};
+    for (double& value : ratios)
+        value *= value / std::sqrt(1 + shear * value * value);
+    const double scale = ratio / ratios[reference];
+    for (double& value : ratios)
+        value *= scale;
+    return ratios;
+}
+
+std::vector<Pattern> all_patterns() {
+    // A glass, a pan or a tuned bar: a tone, and anything over it.
+    std::vector<Pattern> patterns{{{{1, 0.3, string_spread}}, 0, 0.23}, stiff_string(0)};
+    for (int step = 0; step < 24; ++step)
+        patterns.push_back(stiff_string(1e-5 * std::pow(1.4, step)));
+    for (const double shear : {0.0, 0.001, 0.002, 0.004, 0.007, 0.012})
+        patterns.push_back(
+            pattern_of(free_bar(shear, 0, 1), {0.4, 0.22, 0.13, 0.08, 0.06, 0.04, 0.03, 0.02, 0.02}, 0.012, 0));
+    // A tubular bell is heard an octave under its fourth mode, and a church bell an octave under its nominal.
+    for (int step = 0; step <= 10; ++step)
+        patterns.push_back(
+            pattern_of(free_bar(0.0003 * step, 3, 2), {0.02, 0.07, 0.15, 0.25, 0.2, 0.14, 0.08, 0.05, 0.04}, 0.008, 3));
+    patterns.push_back(
+        pattern_of({0.5, 1, 1.2, 1.5, 2, 2.5, 3, 4}, {0.15, 0.15, 0.2, 0.05, 0.25, 0.05, 0.1, 0.05}, 0.015, 4));
+    // A kettledrum.
+    patterns.push_back(pattern_of({1, 1.49, 1.98, 2.44, 2.89}, {0.35, 0.3, 0.2, 0.1, 0.05}, 0.015, 0));
+    return patterns;
+}
+
+/// `filled` has the shares of the tones in each slot.
+double price_of_gaps(const Pattern& pattern, const Vector& filled) {
+    double missing = 0;
+    if (!pattern.series) {
+        for (Index k = 0; k < filled.size(); ++k)
+            missing += filled(k) > 0 ? 0 : pattern.slots[k].chance;
+        return 1.25 * missing;
+    }
+    Index slots = 0;
+    for (double sum = 0; slots < filled.size() && sum < 0.8 * filled.sum(); sum += filled(slots++))
+        missing += filled(slots) > 0 ? 0 : 1;
+    return 2.5 * missing / static_cast<double>(std::max<Index>(1, slots));
+}
+
+struct Guess {
+    double freq_hz;
+    double score;
+};
+
+Guess try_pattern(const Pattern& pattern, double pitch_hz, const std::vector<Tone>& tones) {
+    Guess guess{pitch_hz, 0};
+    Vector filled = Vector::Zero(count(pattern.slots));
+    for (const Tone& tone : tones) {
+        const double ratio = tone.freq_hz / pitch_hz;
+        auto slot = std::partition_point(pattern.slots.begin(), pattern.slots.end() - 1,
+                                         [&](const Slot& other) { return other.ratio < ratio; });
+        if (slot != pattern.slots.begin() && slot[-1].distance(ratio) < slot->distance(ratio))
+            --slot;
+        const double distance = slot->distance(ratio);
+        const double density = slot->chance * std::exp(-distance * distance / 2) / (slot->spread * std::sqrt(two_pi)) +
+                               (ratio > 1.16 * pattern.slots[0].ratio ? pattern.overtones : 0);
+        guess.score += tone.share * std::log(stray_part + span_of_chance * density);
+        const Index place = slot - pattern.slots.begin();
+        if (distance < 2 && place == pattern.naming && filled(place) == 0)
+            guess.freq_hz = tone.freq_hz / slot->ratio;
+        filled(place) += distance < 2 ? tone.share : 0;
+    }
+    guess.score -= price_of_gaps(pattern, filled);
+    return guess;
 }
 
 } // namespace
 
-std::optional<double> heard_pitch_hz(const Model& model) {
-    const Tones tones(model);
-    double lowest_hz = infinity;
-    for (const Tone& tone : tones.all())
-        if (tones.is_within(tone, 11))
-            lowest_hz = std::min(lowest_hz, tone.freq_hz);
-    if (lowest_hz == infinity)
+std::optional<HeardPitch> heard_pitch(const Model& model) {
+    const std::vector<Tone> tones = tones_of(model);
+    std::vector<Guess> guesses;
+    for (const Pattern& pattern : all_patterns())
+        for (Index anchor = 0; anchor < std::min(most_anchors, count(tones)); ++anchor)
+            for (Index slot = 0; slot < std::min(highest_anchor, count(pattern.slots)); ++slot)
+                if (const double pitch_hz = tones[anchor].freq_hz / pattern.slots[slot].ratio;
+                    pitch_hz >= pattern.least_pitch_hz)
+                    guesses.push_back(try_pattern(pattern, pitch_hz, tones));
+    if (guesses.empty())
         return std::nullopt;
-    if (const std::optional<double> chime_hz = chime_pitch_hz(tones, lowest_hz))
-        return chime_hz;
-    // Over a hum, a church bell has its prime, a minor third above that, and the nominal, which sets the pitch.
-    for (const Tone& nominal : tones.all())
-        if (std::abs(nominal.freq_hz / lowest_hz - 4) < 0.2 && tones.is_within(nominal, 11) &&
-            tones.share_near(0.6 * nominal.freq_hz, 0.025) > 0.05 && tones.share_near(0.5 * nominal.freq_hz, 0.05) > 0)
-            return nominal.freq_hz / 2;
-    return missing_fundamental_hz(tones, lowest_hz);
+    std::stable_sort(guesses.begin(), guesses.end(), [](const Guess& a, const Guess& b) { return a.score > b.score; });
+    const Guess best = guesses[0];
+    const auto rival = std::find_if(guesses.begin(), guesses.end(), [&](const Guess& guess) {
+        return std::abs(std::log2(guess.freq_hz / best.freq_hz)) > 0.07;
+    });
+    if (rival == guesses.end())
+        return HeardPitch{best.freq_hz, 0, best.score > sure_score};
+    return HeardPitch{best.freq_hz, rival->freq_hz, best.score > std::max(sure_score, rival->score + sure_lead)};
 }
 
 } // namespace modal::fit

@@ -198,6 +198,9 @@ Fit fit_response(const MeasuredResponse& response, const FitOptions& options, Pr
     fit.model.timebase = Timebase::continuous;
     fit.model.tap(0)(0) = peak * constant;
     fit.residual_db = to_db((remainder.array() - constant).matrix().norm() / best.values.norm());
+    if (options.pitch_hz)
+        fit.model.fundamental_hz = *options.pitch_hz;
+    note_if_poor(fit);
     return fit;
 }
 

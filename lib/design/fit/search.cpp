@@ -29,15 +29,6 @@ Solution solve_restrained(Solver& solver, const Poles& poles) {
     return solution;
 }
 
-Modes part_of(const Modes& modes, const std::vector<Index>& members) {
-    Modes part{{}, Matrix(2 * count(members), modes.gains.cols())};
-    for (const Index k : members) {
-        part.gains.middleRows<2>(2 * count(part.poles)) = modes.gains.middleRows<2>(2 * k);
-        part.poles.push_back(modes.poles[k]);
-    }
-    return part;
-}
-
 class Search {
 public:
     Search(const Target& target, Band band, double ridge, const std::optional<Poles>& pool, Progress progress)

@@ -26,6 +26,10 @@ struct Modes {
     Matrix gains;
 };
 
+Modes part_of(const Modes& modes, const std::vector<Index>& members);
+/// The same modes as they are after this time, which may be negative.
+Modes later(const Modes& modes, double time);
+
 struct Candidate {
     Complex pole;
     double energy; ///< What it would explain by itself
