@@ -11,13 +11,26 @@ constexpr double sound_m_per_s = 343.4;
 constexpr double wall_loss = 2.96e-5;
 constexpr double highest_bore_hz = 12000;
 constexpr Index most_bore_points = 256;
+/// Newton's method needs more of these the less the open end reflects.
+constexpr int pole_search_turns = 24;
+
+/// What an open end with no flange reflects of the pressure, at a wave number times its radius. These are the rational
+/// fits to Levine and Schwinger's solution by Silva, Guillemain, Kergomard, Mallaroni and Norris (2009), "Approximation
+/// formulae for the acoustic radiation impedance of a cylindrical pipe". Their causal fits reflect too much above ka
+/// = 2.
+Complex open_end_reflection(Complex ka) {
+    const Complex x = ka * ka;
+    const Complex modulus = (1.0 + 0.8 * x) / (1.0 + x * (1.3 + x * (0.266 + x * 0.0263)));
+    const Complex end_correction = 0.6133 * (1.0 + 0.0599 * x) / (1.0 + x * (0.238 + x * (-0.0153 + x * 0.0015)));
+    return -modulus * std::exp(Complex(0, -2) * ka * end_correction);
+}
 
 /// The pressure and the flow at the mouthpiece, where the flow is times the impedance of an endless tube.
 std::pair<Complex, Complex> at_mouthpiece(const std::vector<BorePoint>& points, Complex s) {
     const auto impedance = [&](double radius_m) { return std::pow(points[0].radius_m / radius_m, 2); };
-    const Complex end = 0.6133 * points.back().radius_m * s / sound_m_per_s;
-    Complex pressure = impedance(points.back().radius_m) * end / (1.0 + 0.665 * end);
-    Complex flow = 1;
+    const Complex reflection = open_end_reflection(Complex(0, -1) * s * points.back().radius_m / sound_m_per_s);
+    Complex pressure = impedance(points.back().radius_m) * (1.0 + reflection);
+    Complex flow = 1.0 - reflection;
     const Complex loss = wall_loss * std::sqrt(s / pi);
     for (Index k = count(points) - 1; k > 0; --k) {
         const double length_m = points[k].x_m - points[k - 1].x_m;
@@ -71,9 +84,12 @@ Model make_bore(const std::vector<BorePoint>& points, Index modes) {
             continue;
         Complex s(-0.01 * angle, angle);
         Complex slope;
-        for (int turn = 0; turn < 8; ++turn) {
+        for (int turn = 0; turn < pole_search_turns; ++turn) {
             slope = (flow_at(s + 1e-4 * step) - flow_at(s - 1e-4 * step)) / (2e-4 * step);
-            s -= flow_at(s) / slope;
+            const Complex change = flow_at(s) / slope;
+            s -= change;
+            if (std::abs(change) < 1e-9 * step)
+                break;
         }
         const bool known = !model.poles.empty() && std::abs(s - model.poles.back().s()) < 0.1 * step;
         if (known || !(std::abs(flow_at(s) / slope) < 1e-3 * step && s.real() < 0 && s.imag() > -s.real()))
