@@ -9,14 +9,18 @@
 namespace modal {
 namespace {
 
-/// Without the ID3 tag that some programs put before FLAC too.
-std::string_view after_tag(std::string_view bytes) {
-    if (!starts_with(bytes, "ID3"))
-        return bytes;
-    std::size_t size = 0;
-    for (std::size_t k = 6; k < 10; ++k) // Seven bits in each byte
-        size = size << 7U | static_cast<std::size_t>(unsigned_at(bytes, k, 1, true) & 0x7FU);
-    return bytes.substr(std::min(bytes.size(), 10 + size));
+/// Without the ID3 tags that some programs put before FLAC too.
+std::string_view after_tags(std::string_view bytes) {
+    constexpr std::size_t header_bytes = 10; // And as many for a footer
+    constexpr std::uint64_t footer_flag = 0x10;
+    while (starts_with(bytes, "ID3")) {
+        std::size_t size = 0;
+        for (std::size_t k = 6; k < header_bytes; ++k) // Seven bits in each byte
+            size = size << 7U | static_cast<std::size_t>(unsigned_at(bytes, k, 1, true) & 0x7FU);
+        size += (unsigned_at(bytes, 5, 1, true) & footer_flag) != 0 ? 2 * header_bytes : header_bytes;
+        bytes.remove_prefix(std::min(bytes.size(), size));
+    }
+    return bytes;
 }
 
 [[noreturn]] void refuse_sound(std::string_view bytes) {
@@ -48,8 +52,8 @@ void require_sound_size(double frames, Index channels, double rate_hz) {
 }
 
 Recording parse_sound(std::string_view bytes, Notes* notes) {
-    if (starts_with(after_tag(bytes), "fLaC"))
-        return parse_flac(after_tag(bytes), notes);
+    if (starts_with(after_tags(bytes), "fLaC"))
+        return parse_flac(after_tags(bytes), notes);
     std::optional<Recording> sound = parse_plain_sound(bytes, notes);
     if (!sound)
         sound = parse_by_sndfile(bytes);

@@ -63,12 +63,23 @@ BOOST_AUTO_TEST_CASE(other_containers_hold_their_tone_and_nothing_more) {
         BOOST_TEST(error_db(parse_sound(sound_file(name)).samples, parse_sound(sound_file("tap.caf")).samples) < -70);
 }
 
+// SoX wrote the start of mixed.wav into a pipe.
+BOOST_AUTO_TEST_CASE(headers_that_are_repeated_are_no_samples) {
+    const Matrix truth = parse_sound(sound_file("mixed.wav")).samples.topRows(100);
+    for (const char* name : {"piped.caf", "piped.w64"}) {
+        const Matrix samples = parse_sound(sound_file(name)).samples;
+        BOOST_TEST((samples.rows() == truth.rows() && samples == truth), name);
+    }
+}
+
 // The reference encoder made these of mixed.wav, whose stretches call for each kind of subframe and of stereo.
 BOOST_AUTO_TEST_CASE(flac_is_lossless) {
     const Recording truth = parse_sound(sound_file("mixed.wav"));
     const std::string tag = "ID3\4\0\0\0\0\0\2ab"s;
-    for (const std::string& bytes : {sound_file("mixed-fixed.flac"), sound_file("mixed-piped.flac"),
-                                     tag + sound_file("mixed-piped.flac") + "TAG"}) {
+    const std::string with_footer = "ID3\4\0\x10\0\0\0\2ab3DI\4\0\x10\0\0\0\2"s;
+    for (const std::string& bytes :
+         {sound_file("mixed-fixed.flac"), sound_file("mixed-piped.flac"), tag + sound_file("mixed-piped.flac") + "TAG",
+          tag + with_footer + sound_file("mixed-fixed.flac")}) {
         Notes notes;
         const Recording sound = parse_sound(bytes, &notes);
         BOOST_REQUIRE((sound.rate_hz == truth.rate_hz && sound.samples.rows() == truth.samples.rows()));

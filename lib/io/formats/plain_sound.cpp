@@ -141,12 +141,31 @@ PlainSound find_samples(std::string_view bytes, Notes* notes) {
     return starts_with(bytes, ".snd") || starts_with(bytes, "dns.") ? find_in_au(bytes, notes) : PlainSound{};
 }
 
+/// SoX cannot go back in a pipe to fill in the header of CAF or W64. It writes that again instead, before the samples
+/// and after them.
+std::string_view without_repeated_headers(std::string_view bytes, std::string_view data) {
+    constexpr std::size_t mark_bytes = 12;
+    const auto header = static_cast<std::size_t>(data.data() - bytes.data());
+    const auto is_header = [&](std::string_view part) {
+        return header >= mark_bytes && part.size() >= header && starts_with(part, bytes.substr(0, mark_bytes));
+    };
+    std::string_view rest = bytes.substr(header);
+    if (!is_header(rest))
+        return data;
+    while (is_header(rest))
+        rest.remove_prefix(header);
+    if (rest.size() >= header && is_header(rest.substr(rest.size() - header)))
+        rest.remove_suffix(header);
+    return rest;
+}
+
 } // namespace
 
 std::optional<Recording> parse_plain_sound(std::string_view bytes, Notes* notes) {
-    const auto [encoding, data] = find_samples(bytes, notes);
+    const auto [encoding, chunk] = find_samples(bytes, notes);
     if (encoding.floats ? encoding.bytes != 4 && encoding.bytes != 8 : encoding.bytes < 1 || encoding.bytes > 4)
         return std::nullopt;
+    const std::string_view data = without_repeated_headers(bytes, chunk);
     const auto channels = static_cast<Index>(std::min<std::uint64_t>(encoding.channels, 1U << 30U));
     const auto width = static_cast<Index>(encoding.bytes);
     const Index frames = count(data) / width / std::max<Index>(channels, 1);
