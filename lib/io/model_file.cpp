@@ -71,6 +71,8 @@ Model parse_model(std::string_view bytes, const std::vector<std::string>& column
         model = parse_uff_modes(bytes, notes);
     } else if (const std::string text = decode_text(bytes); is_json_object(text)) {
         model = is_resonators_json(text) ? parse_resonators_json(text) : parse_native(text);
+    } else if (is_calculix(text)) {
+        model = parse_calculix(text, notes);
     } else {
         model = columns.empty() && is_coll(text) ? parse_coll(text) : parse_mode_table(text, columns, notes);
     }

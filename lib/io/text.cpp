@@ -31,6 +31,8 @@ void append_plain(std::string& text, std::uint32_t code) {
         code = '"';
     else if (code == 0x2019)
         code = '\'';
+    else if ((code >= 0xFF10 && code <= 0xFF19) || code == 0xFF0B || code == 0xFF0D || code == 0xFF0E)
+        code -= 0xFF10 - '0'; // The wide digits, signs and point of East Asian keyboards
     else if (code < 9 || (code > 13 && code < 32))
         fail("it is not text, nor any binary format that is read here");
     const unsigned extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;

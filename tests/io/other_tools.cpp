@@ -26,6 +26,43 @@ Reading modes_in(const std::string& name) {
     return {std::move(model), boost::algorithm::join(notes, "\n")};
 }
 
+Reading modes_of_text(const std::string& text, const std::vector<std::string>& columns = {}) {
+    Notes notes;
+    Model model = parse_model(text, columns, &notes);
+    return {std::move(model), boost::algorithm::join(notes, "\n")};
+}
+
+/// As the manual has it: 2 s at the lowest, and half as long for each octave above.
+void check_assumed_decay(const Reading& reading, const std::vector<double>& freqs_hz) {
+    std::vector<Pole> poles(freqs_hz.size());
+    std::transform(freqs_hz.begin(), freqs_hz.end(), poles.begin(), [&](double freq_hz) {
+        return Pole{freq_hz, ln_1000 / 2 * freq_hz / freqs_hz[0]};
+    });
+    check_poles(reading.model, poles, 1e-9);
+    BOOST_TEST(contains(reading.said, "a T60 of 2 s is assumed"));
+}
+
+/// A network whose parameter Sij is 10 i + j at 1 Hz and at 2 Hz, with `width` numbers on a line.
+std::string touchstone_records(const std::vector<int>& order, std::size_t width) {
+    std::string text;
+    for (const int freq_hz : {1, 2}) {
+        std::vector<int> numbers{freq_hz};
+        for (const int parameter : order)
+            numbers.insert(numbers.end(), {parameter, 0});
+        for (std::size_t k = 1; k <= numbers.size(); ++k)
+            text += words(numbers[k - 1], k % width == 0 || k == numbers.size() ? "\n" : " ");
+    }
+    return text;
+}
+
+void check_parameter(const std::string& text, const std::string& name, double value) {
+    BOOST_TEST_CONTEXT(name << " of " << text) {
+        const MeasuredResponse response = parse_response(text, {name});
+        BOOST_TEST(response.freq_hz == std::vector<double>({1, 2}), boost::test_tools::per_element());
+        BOOST_TEST(std::abs(response.values.back() - value) < 1e-12);
+    }
+}
+
 template <class Setup>
 Reading converted(const std::string& path, Domain domain = Domain::s) {
     Setup setup;
@@ -114,6 +151,123 @@ BOOST_AUTO_TEST_CASE(a_response_reads_alike_in_every_format) {
     check_points("100 10 90\n2000 1 180\n", {}, ".zma");
     check_points("# Hz S RI R 50\n100 0 10 7 7 7 7 7 7\n2000 -1 0 7 7 7 7 7 7\n", {"S11"});
     check_points(uff_function());
+}
+
+BOOST_AUTO_TEST_CASE(touchstone_has_its_orders_and_triangles_however_rows_are_wrapped) {
+    const std::string two = "[Version] 2.0\n# Hz S RI\n[Number of Ports] 2\n[Reference] 50\n75\n";
+    const std::string three = "[Version] 2.1\n# Hz S RI\n[Number of Ports] 3\n[Begin Information]\n"
+                              "[Matrix Format] none\n[End Information]\n";
+    for (const std::size_t width : {1, 2, 4, 5, 99}) {
+        const auto data = [&](const std::vector<int>& order) {
+            return "[Network Data]\n" + touchstone_records(order, width) + "[Noise Data]\n1 2 3 4 5\n[End]\n";
+        };
+        check_parameter(two + "[Two-Port Data Order] 12_21\n" + data({11, 12, 21, 22}), "S21", 21);
+        check_parameter(two + "[TWO-PORT DATA ORDER] 21_12\n" + data({11, 21, 12, 22}), "S21", 21);
+        check_parameter(two + "[Matrix Format] Upper\n" + data({11, 12, 22}), "S21", 12);
+        check_parameter(three + data({11, 12, 13, 21, 22, 23, 31, 32, 33}), "S23", 23);
+        for (const char* name : {"S13", "S31"}) {
+            check_parameter(three + "[Matrix Format] Lower\n" + data({11, 21, 22, 31, 32, 33}), name, 31);
+            check_parameter(three + "[matrix format] upper\n" + data({11, 12, 13, 22, 23, 33}), name, 13);
+        }
+    }
+    for (const std::size_t width : {4, 5, 9})
+        for (const char* noise : {"", "1 2 3 4 5\n2 2 3 4 5\n"})
+            check_parameter("# Hz S RI R 50\n" + touchstone_records({11, 21, 12, 22}, width) + noise, "S12", 12);
+    const std::string rows = " 11 0 12 0 13 0\n21 0 22 0 23 0\n31 0 32 0 33 0\n";
+    check_parameter(words("# Hz S RI R 50\n1", rows, "2", rows), "S32", 32);
+}
+
+BOOST_AUTO_TEST_CASE(only_touchstone_1_is_normalised_by_its_references) {
+    const std::string records = touchstone_records({11, 21, 12, 22}, 9);
+    check_parameter("# Hz S RI R 4 25\n" + records, "S21", 21);
+    check_parameter("# Hz S RI R (50+50j)\n" + records, "S21", 21);
+    check_parameter("# Hz Z RI R 4 25\n" + records, "Z21", 21 * 10);
+    check_parameter("# Hz Y RI R 4 25\n" + records, "Y22", 22 / 25.0);
+    check_parameter("# Hz H RI R 4 25\n" + records, "H21", 21 * 0.4);
+    check_parameter("# Hz G RI R 4 25\n" + records, "G22", 22 * 25);
+    check_parameter("# Hz Z RI R 4,5\n" + records, "Z22", 22 * 4.5);
+    check_parameter("[Version] 2.0\n# Hz Z RI R 4\n[Reference] 4 25\n[Network Data]\n" + records, "Z21", 21);
+}
+
+BOOST_AUTO_TEST_CASE(faults_of_touchstone_are_named) {
+    const std::string head = "[Version] 2.0\n# Hz S RI\n[Number of Ports] 1\n";
+    const std::string record = "1 1 0 2 0 3 0 4 0\n";
+    CHECK_ERROR(parse_response(head + "[Network Data]\n1 2 3\n2 3\n"), "line 6: each frequency should have 3 values");
+    CHECK_ERROR(parse_response(head + "[Matrix Format] Band\n[Network Data]\n1 2 3\n"), "Full, Lower or Upper");
+    CHECK_ERROR(parse_response("[Version] 2.0\n[Network Data]\n1 2 3\n"), "no line of options");
+    CHECK_ERROR(parse_response("# Hz S RI R 1 2 3\n" + record), "3 reference resistances for 2 ports");
+    CHECK_ERROR(parse_response("# Hz S RI R 50\n" + record + "2 1 0 2 0\n" + record), "line 3: each frequency");
+    BOOST_TEST(contains(parse_measurement(head + "[Number of Frequencies] 2\n[Network Data]\n1 2 3\n").notes.at(0),
+                        "claims 2 frequencies, but has 1"));
+}
+
+BOOST_AUTO_TEST_CASE(a_binary_function_has_the_size_of_record_7_if_its_own_is_wrong) {
+    const std::string function = uff_function();
+    const std::size_t start = function.find("NONE");
+    const std::string records = function.substr(start, function.find("  1.00000e+02") - start);
+    // 100, 0, 10, 2000, -1 and 0, as floats with the high byte first.
+    const std::string data("\x42\xC8\0\0\0\0\0\0\x41\x20\0\0\x44\xFA\0\0\xBF\x80\0\0\0\0\0\0", 24);
+    for (const int claimed : {24, 0, 8, 12, 48, 9000})
+        for (const char* end : {"    -1\n", "\r\n    -1\r\n"}) {
+            const std::string one = words("    -1\n    58b 2 2 11 ", claimed, "\n", records, data, end);
+            check_points(one);
+            check_points(one + one, {"1"});
+        }
+    CHECK_ERROR(parse_response("    -1\n    58b 2 2 11 8\n" + records + data.substr(0, 20)), "cut off");
+}
+
+BOOST_AUTO_TEST_CASE(frequencies_alone_get_a_decay_however_they_were_saved) {
+    for (const char* text : {
+             "Frequency (Hz)\n412.5\n1137\n",
+             "Frequencies\nMy bell, 2024\n\nFREQ\r\n412,5\r\n\r\n1137\r\n",
+             "freq\nkHz\n0.4125\n1.137\n",
+             "freq\n\uFF14\uFF11\uFF12.5\n1137\n",
+             "Mode;Frequency [Hz]\n1;412,5\n2;1137\n",
+             "Mode  Natural Frequency (Hz)\n1  412.5\n2  1137\n",
+             "\tMode\tFrequency [Hz]\n1\t1.\t0.\n2\t2.\t2.1e-003\n3\t3.\t412.5\n4\t4.\t1137.\n",
+             "% Table: Modes\n% Eigenfrequency (Hz)\n0.0031i\n-0.002i\n1.4\n412.5\n1137+1e-12i\n",
+         })
+        BOOST_TEST_CONTEXT(text) {
+            check_assumed_decay(modes_of_text(text), {412.5, 1137});
+        }
+    check_assumed_decay(modes_of_text("A bell\n412.5\n1137\n", {"freq"}), {412.5, 1137});
+    check_assumed_decay(modes_of_text("freq\n0.5\n1.2\n30\n"), {0.5, 1.2, 30}); // A bridge is slow, but no rigid body
+    check_poles(parse_model("freq,t60_s\n1,inf\n440,inf\n"), {{1, 0}, {440, 0}}, 1e-12);
+    CHECK_ERROR(parse_model("412.5\n1137\n"), "no header names its columns");
+    CHECK_ERROR(parse_model("freq,damping\n440,2\n"), "'damping' is ambiguous");
+    CHECK_ERROR(parse_model("freq,db\n440,2\n"), "needs a column named t60_s");
+    CHECK_ERROR(parse_model("Mode,Frequency\n1,n/a\n2,440\n"), "line 2: 'n/a'");
+    BOOST_TEST(error_of([] { parse_model("Mode,Frequency\n1,\n2,\n"); }) != "no error");
+    CHECK_ERROR(parse_model("Mode No Frequency Period\n1 400 0.0025\n"), "ambiguous");
+    CHECK_ERROR(parse_model("freq\n0\n0\n"), "none of its modes vibrates");
+}
+
+BOOST_AUTO_TEST_CASE(complex_eigenfrequencies_have_their_own_decay) {
+    for (const char* text : {"% Eigenfrequency (Hz)\n-5i\n0.003+0.001i\n1000+0.5i\n2000+2i\n",
+                             "% Eigenfrequency (Hz)    Frequency (Hz)\n1000-0.5i    1000\n2000-2i    2000\n",
+                             "Mode;Eigenfrequency (Hz)\n1;1000,0+0,5i\n2;2000+2i\n"})
+        BOOST_TEST_CONTEXT(text) {
+            check_poles(parse_model(text), {{1000, pi}, {2000, 4 * pi}}, 1e-12);
+        }
+    const auto [model, said] = modes_of_text("% Eigenfrequency (Hz),Quality factor (1)\n0.002,Inf\n440,Inf\n");
+    check_poles(model, {{440, 0}}, 1e-12);
+    BOOST_TEST(contains(said, "ring for ever"));
+}
+
+BOOST_AUTO_TEST_CASE(calculix_has_rigid_bodies_nodal_diameters_and_later_steps) {
+    const Reading bar = modes_in("free_bar.dat"); // CalculiX 2.20 wrote it
+    check_assumed_decay(bar, {650.2385, 1805.930, 2507.893});
+    BOOST_TEST(contains(bar.said, "left out: 6 of 9"));
+    const std::string title = "\n E I G E N V A L U E   O U T P U T\n\n";
+    const std::string units = "REAL PART IMAGINARY PART\n(RAD/TIME) (CYCLES/TIME) (RAD/TIME)\n";
+    const std::string cyclic = title + "NODAL MODE NO EIGENVALUE FREQUENCY\nDIAMETER " + units;
+    const Reading wheel = modes_of_text(
+        words(cyclic, "0 1 394784 628.3 100 0\n", cyclic, "1 1 1579137 1256.6 200 0\n", cyclic, "0 1 1 1 0.16 0\n"));
+    check_assumed_decay(wheel, {100, 200});
+    BOOST_TEST(contains(wheel.said, "its first step is read"));
+    check_poles(parse_model(title + "MODE NO FREQUENCY\n" + units + "1 628.3 100 3\n"), {{100, 3}}, 1e-12);
+    CHECK_ERROR(parse_model(cyclic + "0 1 394784 628.3 10"), "cut off");
+    CHECK_ERROR(parse_model(cyclic), "cut off");
 }
 
 BOOST_AUTO_TEST_CASE(rew_s_impulse_response_is_a_recording) {

@@ -39,6 +39,28 @@ class OtherTools(unittest.TestCase):
                 np.testing.assert_allclose(found, freqs, 2e-4)
                 self.assertIn(note, patch.console)
 
+    def test_touchstone_and_pyuff_files_give_their_mode(self):
+        for name in ("v2_rows_on_two_lines.ts", "v2_lower.ts", "v11_two_references.s2p", "pyuff_binary_frf.uff"):
+            with self.subTest(name):
+                patch, _ = read("modalfit -sync", f"read {name}")
+                (_, freq, _, t60, *_), = patch.said(label="mode")
+                np.testing.assert_allclose([freq, t60], [999.69, 43.98], atol=0.005)
+
+    def test_comsol_s_eigenfrequencies_have_their_decays(self):
+        patch, found = read("modes", "read comsol_eigenfrequencies.txt")
+        np.testing.assert_allclose(found, [440.123, 1213.46], atol=0.005)
+        np.testing.assert_allclose([mode[3] for mode in patch.said(label="mode")], [4995.9, 1812.0], atol=0.05)
+        self.assertNotIn("assumed", patch.console)
+
+    def test_frequencies_alone_get_the_decay_that_is_said(self):
+        for name in ("frequencies_only.csv", "eigenvalues.dat"):
+            with self.subTest(name):
+                patch, found = read("modes", f"read {name}")
+                self.assertEqual(found, [412.5, 1137, 2229])
+                self.assertIn("a T60 of 2 s is assumed at 412.5 Hz", patch.console)
+                t60s = [mode[3] for mode in patch.said(label="mode")]
+                np.testing.assert_allclose(t60s, 2000 * 412.5 / np.array(found), 1e-5)
+
     @takes_s(1)
     def test_the_delay_and_the_convention_are_reported(self):
         patch, _ = read("modalfit -sync", "read early_response.txt")

@@ -1,3 +1,4 @@
+#include "eigenfrequencies.hpp"
 #include "modes.hpp"
 #include "table.hpp"
 
@@ -48,12 +49,14 @@ std::vector<TypedMode> from_harminv(std::vector<TypedMode> rows) {
     return modes;
 }
 
-/// The sign that the imaginary part of a decaying mode's frequency has. Programs differ, so the damped majority tells.
-double decaying_sign(const Table& table) {
-    double sum = 0;
-    for (Index row = 0; row < table.rows(); ++row)
-        sum += table.complex_at(row, Quantity::freq).imag();
-    return sum < 0 ? -1 : 1;
+std::optional<Quantity> decay_column(const Table& table) {
+    const std::initializer_list<Quantity> decays{Quantity::t60, Quantity::rate, Quantity::bandwidth, Quantity::q,
+                                                 Quantity::damping_ratio};
+    if (table.has_only_frequencies() ||
+        (table.is_complex(Quantity::freq) &&
+         std::none_of(decays.begin(), decays.end(), [&](Quantity kind) { return table.has(kind); })))
+        return std::nullopt;
+    return table.first_of(decays, "t60_s, t60_ms, rate, bandwidth, q or zeta (the damping ratio)");
 }
 
 } // namespace
@@ -61,32 +64,31 @@ double decaying_sign(const Table& table) {
 Model parse_mode_table(std::string_view text, const std::vector<std::string>& columns, Notes* notes) {
     const Table table(text, Rows::modes, columns, limits::modes);
     const Quantity level = table.has(Quantity::db) && !table.has(Quantity::gain) ? Quantity::db : Quantity::gain;
-    const Quantity decay =
-        table.is_complex(Quantity::freq)
-            ? Quantity::freq
-            : table.first_of({Quantity::t60, Quantity::rate, Quantity::bandwidth, Quantity::q, Quantity::damping_ratio},
-                             "t60_s, t60_ms, rate, bandwidth, q or zeta (the damping ratio)");
-    const double sign = decaying_sign(table);
+    const std::optional<Quantity> decay = decay_column(table);
+    const bool complex = table.is_complex(Quantity::freq);
+    const bool from_solver = !table.has(level) && (!decay || complex || table.has_eigenfrequencies());
     const bool harminv = is_harminv(table);
     const double most_phase_rad = table.phase_lacks_unit() ? 4 * two_pi : infinity;
+    const std::vector<Complex>& freqs_hz = table.column(Quantity::freq);
     std::vector<TypedMode> modes;
-    for (Index row = 0; row < table.rows(); ++row)
-        in_context(table.place(row), [&] {
-            const Complex freq_hz = table.complex_at(row, Quantity::freq);
-            // A rigid body's frequency is rounding noise, of either sign.
-            const bool at_rest = std::abs(freq_hz) < 0.1 && sign * freq_hz.imag() < 0;
-            const double rate = decay != Quantity::freq ? decay_per_s(decay, table.at(row, decay), freq_hz.real())
-                                : at_rest               ? 0
-                                                        : two_pi * sign * freq_hz.imag() + 0.0;
-            TypedMode mode{harminv ? std::abs(freq_hz.real()) : freq_hz.real(),
+    for (const ListedMode& listed : from_solver ? vibrating_modes(freqs_hz, notes) : listed_modes(freqs_hz))
+        in_context(table.place(listed.row), [&] {
+            const Index row = listed.row;
+            const double rate =
+                decay && !complex ? decay_per_s(*decay, table.at(row, *decay), listed.freq_hz) : listed.decay_per_s;
+            TypedMode mode{harminv ? std::abs(listed.freq_hz) : listed.freq_hz,
                            level == Quantity::db ? from_db(table.at(row, level)) : table.at(row, level), rate,
                            table.at(row, Quantity::phase)};
             validate(mode);
             if (std::abs(mode.phase_rad) > most_phase_rad)
                 fail("the phase ", mode.phase_rad, " looks like degrees; name the column phase_deg or phase_rad");
-            mode.freq_hz = freq_hz.real();
+            mode.freq_hz = listed.freq_hz;
             modes.push_back(mode);
         });
+    if (from_solver && !decay)
+        assume_decay(modes, notes);
+    if (from_solver)
+        note_undamped(modes, notes);
     if (!table.has(level))
         share_gain(modes, "no column is named gain or db" + table.unclear(), notes);
     return typed_model(harminv ? from_harminv(modes) : modes);

@@ -97,7 +97,8 @@ std::vector<std::string> Sheet::cells(const Line& line, char separator) {
     const std::string_view before_remark = trim(text.substr(0, text.find(" # ")));
     if (text.find(" # ") != npos && !before_remark.empty() && is_digit(before_remark.back()) && text.find('"') == npos)
         text = before_remark;
-    text = text.substr(0, text.find_last_not_of(std::string("; \t") + separator) + 1);
+    text =
+        text.substr(0, text.find_last_not_of(std::string("; \t") + (separator == no_separator ? ',' : separator)) + 1);
     std::vector<std::string> cells(1);
     bool inside = false;
     for (std::size_t k = 0; k < text.size(); ++k) {
@@ -129,7 +130,13 @@ std::vector<std::string> Sheet::cells(const Line& line, char separator) {
 
 bool Sheet::is_number(const std::string& cell) {
     return cell.find_first_of("0123456789nN") != npos && // Or inf and nan
-           (parse_number(cell) || read_with(cell, '.') || read_with(cell, ',') || parse_complex(cell));
+           (parse_number(cell) || read_with(cell, '.') || read_with(cell, ',') || complex_number(cell));
+}
+
+std::optional<Complex> Sheet::complex_number(std::string cell) {
+    if (cell.find('.') == npos)
+        std::replace(cell.begin(), cell.end(), ',', '.');
+    return parse_complex(cell);
 }
 
 void Sheet::find_separator() {
@@ -206,7 +213,7 @@ std::optional<double> Sheet::number(const std::string& cell, const Line& line) c
 
 std::optional<Complex> Sheet::value(const std::string& cell, const Line& line) const {
     const std::optional<double> real = number(cell, line);
-    return real ? std::optional<Complex>(*real) : parse_complex(cell);
+    return real ? std::optional<Complex>(*real) : complex_number(cell);
 }
 
 const char* Sheet::hint_for_long_row(const Line& line) const {

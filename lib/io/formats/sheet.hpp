@@ -10,6 +10,12 @@ class Sheet {
 public:
     explicit Sheet(std::string_view text);
 
+    /// One that no line has.
+    static constexpr char no_separator = '\n';
+    /// For a single column, in which a comma is part of the number.
+    void keep_lines_whole() noexcept { separator_ = no_separator; }
+    bool is_parted_by_spaces() const noexcept { return separator_ == ' '; }
+
     const std::vector<Line>& lines() const noexcept { return lines_; }
     static bool is_comment(const Line& line);
     /// Whether the row's label says that it is a total or a mean of the others.
@@ -21,6 +27,8 @@ public:
 
     /// Whether it is a real or complex number, with either decimal mark.
     static bool is_number(const std::string& cell);
+    /// None unless it has an imaginary part. It may have either decimal mark.
+    static std::optional<Complex> complex_number(std::string cell);
 
     /// Says where the rows of numbers start. They alone tell the decimal mark, and of them only columns with no words.
     void start_table(Index first_line);

@@ -30,9 +30,9 @@ Index known_quantities(const Cells& cells, Rows kind) {
                : 0;
 }
 
-/// The names in a line, if it is a header. In a comment they need not be parted as the numbers are, and COMSOL's have
-/// spaces inside and more between them.
-Cells header_cells(const Sheet& sheet, const Line& line, Rows kind) {
+/// The ways to part a line into names, of which the sheet's own is the first. In a comment they need not be parted as
+/// the numbers are. COMSOL's have spaces inside and more between them, but only one after a name that fills its column.
+std::vector<Cells> header_readings(const Sheet& sheet, const Line& line) {
     std::vector<Cells> readings{sheet.cells(line)};
     if (Sheet::is_comment(line)) {
         std::string text(line.text.substr(0, line.text.find(" \u2014 "))); // A remark after a dash
@@ -40,12 +40,20 @@ Cells header_cells(const Sheet& sheet, const Line& line, Rows kind) {
         for (const char separator : {'\t', ',', ';', ' '})
             readings.push_back(Sheet::cells({line.number, text}, separator));
     }
-    if (contains_text(line.text, "  ")) {
-        Cells wide =
-            Sheet::cells({line.number, boost::algorithm::replace_all_copy(std::string(line.text), "  ", "\t")}, '\t');
-        wide.erase(std::remove(wide.begin(), wide.end(), ""), wide.end());
-        readings.push_back(wide);
-    }
+    std::string text(line.text);
+    for (const auto& [gap, parted] : {std::pair("  ", "\t"), std::pair(") ", ")\t")})
+        if (contains_text(text, gap)) {
+            boost::algorithm::replace_all(text, gap, parted);
+            Cells wide = Sheet::cells({line.number, text}, '\t');
+            wide.erase(std::remove(wide.begin(), wide.end(), ""), wide.end());
+            readings.push_back(wide);
+        }
+    return readings;
+}
+
+/// The names in a line, if it is a header.
+Cells header_cells(const Sheet& sheet, const Line& line, Rows kind) {
+    const std::vector<Cells> readings = header_readings(sheet, line);
     // Of those that name most, the one that is as wide as the table.
     const auto last =
         std::find_if(sheet.lines().rbegin(), sheet.lines().rend(), [](const Line& l) { return !Sheet::is_comment(l); });
@@ -66,6 +74,15 @@ Cells header_cells(const Sheet& sheet, const Line& line, Rows kind) {
     return best;
 }
 
+/// Adds the cells to the names above them, if they are units.
+bool add_units(const Cells& cells, Cells& header) {
+    if (std::any_of(cells.begin(), cells.end(), Sheet::is_number) || !std::all_of(cells.begin(), cells.end(), is_unit))
+        return false;
+    for (Index column = 0; column < std::min(count(cells), count(header)); ++column)
+        header[column] += " " + cells[column];
+    return true;
+}
+
 /// Finds the header, with the row of units under it if there is one, and returns the index of the first row of data.
 Index read_header(const Sheet& sheet, Rows kind, Cells& header) {
     const auto& lines = sheet.lines();
@@ -75,12 +92,11 @@ Index read_header(const Sheet& sheet, Rows kind, Cells& header) {
             fail("no table starts within the limit of ", limits::title_lines, " lines");
         const Cells cells = sheet.cells(lines[k]);
         const auto numbers = std::count_if(cells.begin(), cells.end(), Sheet::is_number);
-        if (!header.empty() && numbers == 0 && std::all_of(cells.begin(), cells.end(), is_unit)) {
-            for (Index column = 0; column < std::min(count(cells), count(header)); ++column)
-                header[column] += " " + cells[column];
-        } else if (Cells names = 2 * numbers <= count(cells) ? header_cells(sheet, lines[k], kind) : Cells();
-                   !names.empty() && (header.empty() || known_quantities(names, kind) >=
-                                                            std::min<Index>(2, known_quantities(header, kind)))) {
+        if (!header.empty() && add_units(cells, header))
+            continue;
+        if (Cells names = 2 * numbers <= count(cells) ? header_cells(sheet, lines[k], kind) : Cells();
+            !names.empty() &&
+            (header.empty() || known_quantities(names, kind) >= std::min<Index>(2, known_quantities(header, kind)))) {
             header = std::move(names);
         } else if (!Sheet::is_comment(lines[k])) {
             if (!header.empty() && lines[k].text.find_first_of("0123456789") != std::string_view::npos)
@@ -94,15 +110,96 @@ Index read_header(const Sheet& sheet, Rows kind, Cells& header) {
     return first_numbers >= 0 && header.empty() ? first_numbers : count(lines);
 }
 
-/// The first column after the first that has a complex number in one of the first rows, or 0.
-Index complex_column(const Sheet& sheet, Index first) {
+/// The index of the name of a frequency, or -1.
+Index frequency_column(const Cells& names) {
+    for (Index k = 0; k < std::min(count(names), telling_cells); ++k)
+        if (const auto found = meaning(names[k], Rows::modes); found && found->quantity == Quantity::freq)
+            return k;
+    return -1;
+}
+
+/// It may have a decimal comma, which the sheet may have taken for its separator.
+bool is_lone_number(const Sheet& sheet, const Line& line) {
+    const Cells whole = Sheet::cells(line, Sheet::no_separator);
+    return !Sheet::is_comment(line) && whole.size() == 1 && Sheet::is_number(whole[0]) &&
+           (!sheet.is_parted_by_spaces() || sheet.cells(line).size() == 1);
+}
+
+/// How a row suits the names above it: it has a frequency and a cell for each, or it has a fault just there.
+enum class RowFit { none, faulty, whole };
+
+RowFit row_fit(const Sheet& sheet, const Line& row, const Cells& names) {
+    const Index column = frequency_column(names);
+    if (column < 0 || std::any_of(names.begin(), names.end(), Sheet::is_number))
+        return RowFit::none;
+    if (names.size() == 1 && names[0].find_first_of(",;|") != std::string::npos)
+        return RowFit::none;
+    if (names.size() == 1 && is_lone_number(sheet, row))
+        return RowFit::whole;
+    const Cells cells = sheet.cells(row);
+    if (column < count(cells) && Sheet::is_number(cells[column]))
+        return cells.size() == names.size() ? RowFit::whole : RowFit::none;
+    return cells.size() <= names.size() ? RowFit::faulty : RowFit::none;
+}
+
+/// A header that names only frequencies could be a title, so it counts only right above a row that fits it. Returns the
+/// index of that row.
+std::optional<Index> read_frequency_header(const Sheet& sheet, RowFit wanted, Cells& header) {
+    const auto& lines = sheet.lines();
+    const Index end = std::min(count(lines), limits::title_lines);
+    Index row = 0;
+    Cells units;
+    for (Index k = 0; k < end; ++k) {
+        if (row <= k)
+            for (row = k + 1, units = Cells(telling_cells); row < end; ++row)
+                if (!Sheet::is_comment(lines[row]) && !add_units(sheet.cells(lines[row]), units))
+                    break;
+        if (row == end)
+            break;
+        for (Cells& names : header_readings(sheet, lines[k]))
+            if (row_fit(sheet, lines[row], names) == wanted) {
+                for (Index column = 0; column < std::min(count(names), telling_cells); ++column)
+                    names[column] += trim(units[column]).empty() ? "" : units[column];
+                header = std::move(names);
+                return row;
+            }
+    }
+    return std::nullopt;
+}
+
+/// The first column from `start` on that has a complex number in one of the first rows, or -1.
+Index complex_column(const Sheet& sheet, Index first, Index start) {
     for (Index k = first; k < std::min(first + 10, count(sheet.lines())); ++k) {
         const Cells cells = sheet.cells(sheet.lines()[k]);
-        for (Index column = 1; column < count(cells); ++column)
-            if (parse_complex(cells[column]))
+        for (Index column = start; column < count(cells); ++column)
+            if (Sheet::complex_number(cells[column]))
                 return column;
     }
-    return 0;
+    return -1;
+}
+
+/// As read_header, but a list of modes may have one column, or name nothing but its frequencies.
+Index read_mode_header(Sheet& sheet, const Cells& names, Cells& header) {
+    const auto& lines = sheet.lines();
+    Index first = read_header(sheet, Rows::modes, header);
+    if (names.size() > 1 || known_quantities(header, Rows::modes) > 1)
+        return first;
+    std::optional<Index> row = read_frequency_header(sheet, RowFit::whole, header);
+    if (!row && header.empty() && names.empty()) // So that the complaint is of the faulty cell
+        row = read_frequency_header(sheet, RowFit::faulty, header);
+    if (row) {
+        first = *row;
+    } else if (header.empty()) {
+        const auto is_lone = [&](const Line& line) { return is_lone_number(sheet, line); };
+        first = std::find_if(lines.begin(), lines.begin() + first, is_lone) - lines.begin();
+    } else if (names.empty() && first < count(lines) && sheet.is_parted_by_spaces() &&
+               sheet.cells(lines[first]).size() < header.size()) {
+        lines[first].fail("it has fewer values than the header has words, so its columns are ambiguous; name them, as "
+                          "in 'read FILE - freq'");
+    }
+    if ((names.empty() ? header : names).size() == 1 && first < count(lines) && is_lone_number(sheet, lines[first]))
+        sheet.keep_lines_whole();
+    return first;
 }
 
 } // namespace
@@ -112,6 +209,7 @@ void Table::name_columns(const Cells& names, Rows kind) {
         const std::string& name = names[index];
         const std::optional<Meaning> found = meaning(name, kind);
         const Column* const rival = found && has(found->quantity) ? &columns_.at(found->quantity) : nullptr;
+        has_unclear_decay_ = has_unclear_decay_ || (!found && is_decay(name));
         if (rival != nullptr && found->weak == rival->meaning.weak)
             fail("the columns ", in_quotes(rival->name), " and ", in_quotes(name),
                  " are the same quantity; remove one, or name the columns, with - for those to skip");
@@ -126,11 +224,20 @@ void Table::name_columns(const Cells& names, Rows kind) {
     }
 }
 
+/// COMSOL may list the real parts beside the complex eigenfrequencies, which alone have the damping then.
+void Table::prefer_complex_frequencies(const Sheet& sheet, Index first, const Cells& names) {
+    const Index index = complex_column(sheet, first, 0);
+    const auto found = index >= 0 && index < count(names) ? meaning(names[index], Rows::modes) : std::nullopt;
+    if (found && found->quantity == Quantity::freq)
+        columns_.insert_or_assign(Quantity::freq, Column{index, *found, names[index], {}});
+}
+
 Table::Table(std::string_view text, Rows kind, const Cells& names, Index most_rows, const Cells& usual_names) {
     Sheet sheet(text);
-    const Index first = read_header(sheet, kind, header_);
+    const Index first =
+        kind == Rows::modes ? read_mode_header(sheet, names, header_) : read_header(sheet, kind, header_);
     const bool found = first < count(sheet.lines());
-    const Index complex = kind == Rows::response ? complex_column(sheet, first) : 0;
+    const Index complex = kind == Rows::response ? complex_column(sheet, first, 1) : -1;
     Cells used = names.empty() ? header_ : names;
     if (used.empty() && found && !usual_names.empty())
         used.assign(usual_names.begin(),
@@ -143,6 +250,8 @@ Table::Table(std::string_view text, Rows kind, const Cells& names, Index most_ro
              kind == Rows::modes ? "freq gain t60_s'" : "freq re im'");
     name_columns(used, kind);
     first_of({Quantity::freq}, "freq");
+    if (kind == Rows::modes && columns_.size() == 1)
+        prefer_complex_frequencies(sheet, first, used);
     if (complex > 0 && std::all_of(columns_.begin(), columns_.end(), [&](const auto& entry) {
             return entry.first == Quantity::freq || entry.second.index == complex;
         })) {

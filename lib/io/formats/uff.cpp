@@ -59,6 +59,49 @@ bool is_delimiter(std::string_view line) {
     return list.size() == 1 && list[0] == "-1";
 }
 
+/// What record 7 says of a function's numbers.
+struct FunctionForm {
+    Index points;
+    bool uneven; ///< Each point has its place before its values
+    Index parts; ///< 2 if the values are complex
+    bool doubles;
+    double first_place;
+    double step;
+
+    std::size_t value_bytes() const noexcept { return static_cast<std::size_t>(parts) * (doubles ? 8 : 4); }
+    std::uint64_t total_bytes(std::size_t place_bytes) const noexcept {
+        return static_cast<std::uint64_t>(points) * (value_bytes() + (uneven ? place_bytes : 0));
+    }
+};
+
+FunctionForm form_of(const Dataset& set) {
+    const std::vector<double> form = set.record(7, 5); // Kind of number, points, even, first place, step
+    return {static_cast<Index>(std::clamp(form[1], 0.0, 1e8)),
+            form[2] == 0,
+            form[0] >= 5 ? 2 : 1,
+            form[0] == 4 || form[0] == 6,
+            form[3],
+            form[4]};
+}
+
+/// The size of the binary data at the front of `rest`. Some programs miscount it, as pyuff does for complex values. So
+/// if the dataset does not end where it claims to, but does where record 7 says, that holds.
+std::uint64_t binary_size(const Dataset& set, std::uint64_t claimed, std::string_view rest) {
+    const auto ends_at = [&](std::uint64_t size) {
+        constexpr std::size_t longest_end = 100;
+        const auto lines = split(
+            rest.substr(static_cast<std::size_t>(std::min<std::uint64_t>(size, rest.size())), longest_end), "\r\n");
+        return !lines.empty() && is_delimiter(lines[0]);
+    };
+    if (set.type != 58)
+        return claimed;
+    const FunctionForm form = form_of(set);
+    for (const std::uint64_t size : {claimed, form.total_bytes(4), form.total_bytes(8)})
+        if (size >= form.total_bytes(4) && ends_at(size))
+            return size;
+    return claimed;
+}
+
 /// Those of this type. Blank lines count, since a name may be blank.
 std::vector<Dataset> datasets(std::string_view rest, Index type) {
     Index number = 0;
@@ -80,8 +123,8 @@ std::vector<Dataset> datasets(std::string_view rest, Index type) {
             set.big_endian = head[1] == "2";
             for (Index k = whole_number(head[3], set.start, 100, "the number of lines"); k > 0; --k)
                 set.lines.push_back(next());
-            const auto size =
-                static_cast<std::size_t>(whole_number(head[4], set.start, limits::file_bytes, "the size"));
+            const Index claimed = whole_number(head[4], set.start, limits::file_bytes, "the size");
+            const auto size = static_cast<std::size_t>(binary_size(set, static_cast<std::uint64_t>(claimed), rest));
             if (size > rest.size())
                 set.start.fail("dataset ", set.type, " is cut off");
             set.binary = rest.substr(0, size);
@@ -104,13 +147,10 @@ std::string as_text(std::string_view bytes) {
 }
 
 /// A function's numbers: for each point its place, if they are uneven, and then its `parts`.
-std::vector<double> numbers_of(const Dataset& set, Index points, bool uneven, Index parts, bool doubles) {
+std::vector<double> numbers_of(const Dataset& set, const FunctionForm& form) {
     std::vector<double> values;
-    const auto each = static_cast<std::size_t>(parts) * (doubles ? 8 : 4);
     // The standard has the places in single precision, but some programs give them as the values.
-    const std::size_t place_bytes = !uneven                                                              ? 0
-                                    : set.binary.size() >= static_cast<std::size_t>(points) * (each + 8) ? 8
-                                                                                                         : 4;
+    const std::size_t place_bytes = !form.uneven ? 0 : set.binary.size() >= form.total_bytes(8) ? 8 : 4;
     std::string_view rest = set.binary;
     const auto take = [&](std::size_t size) {
         std::array<unsigned char, 8> data{};
@@ -122,17 +162,17 @@ std::vector<double> numbers_of(const Dataset& set, Index points, bool uneven, In
         values.push_back(size == 8 ? endian_load<double, 8, order::little>(data.data())
                                    : endian_load<float, 4, order::little>(data.data()));
     };
-    while (rest.size() >= place_bytes + each) {
-        if (uneven)
+    while (rest.size() >= place_bytes + form.value_bytes()) {
+        if (form.uneven)
             take(place_bytes);
-        for (Index part = 0; part < parts; ++part)
-            take(doubles ? 8 : 4);
+        for (Index part = 0; part < form.parts; ++part)
+            take(form.doubles ? 8 : 4);
     }
     for (Index k = 11; k < count(set.lines); ++k)
         for (const double value : fields(set.lines[k]))
             values.push_back(value);
-    if (count(values) / (parts + (uneven ? 1 : 0)) < points)
-        set.start.fail("the function has fewer than the ", points, " points that it claims; is the file cut off?");
+    if (count(values) / (form.parts + (form.uneven ? 1 : 0)) < form.points)
+        set.start.fail("the function has fewer than the ", form.points, " points that it claims; is the file cut off?");
     return values;
 }
 
@@ -156,16 +196,14 @@ Index rank_of(const Dataset& set) {
 Measurement read_function(const Dataset& set) {
     constexpr double time_axis = 17;
     const double type = set.record(6, 1)[0];
-    const std::vector<double> form = set.record(7, 5); // Kind of number, points, even, first place, step
-    const bool uneven = form[2] == 0;
-    const Index parts = form[0] >= 5 ? 2 : 1;
-    const auto points = static_cast<Index>(std::clamp(form[1], 0.0, 1e8));
-    const std::vector<double> values = numbers_of(set, points, uneven, parts, form[0] == 4 || form[0] == 6);
+    const FunctionForm form = form_of(set);
+    const auto [points, uneven, parts, doubles, first_place, step] = form;
+    const std::vector<double> values = numbers_of(set, form);
     Measurement measurement;
     if (type == time_response || set.record(8, 1)[0] == time_axis) {
         if (uneven || parts == 2)
             set.start.fail("a signal in time must be real and evenly spaced");
-        require_rate(measurement.rate_hz = 1 / form[4]);
+        require_rate(measurement.rate_hz = 1 / step);
         measurement.recording = from_rows(values, points, 1);
         add_note(&measurement.notes, "it is a signal in time, and is fitted as a recording at ", measurement.rate_hz,
                  " Hz");
@@ -174,7 +212,7 @@ Measurement read_function(const Dataset& set) {
     const bool power = type == auto_spectrum || type == power_density;
     for (Index k = 0; k < points; ++k) {
         const double* const point = &values[k * (parts + (uneven ? 1 : 0))] + (uneven ? 1 : 0);
-        add_point(measurement.response, uneven ? point[-1] : form[3] + form[4] * static_cast<double>(k),
+        add_point(measurement.response, uneven ? point[-1] : first_place + step * static_cast<double>(k),
                   power ? std::sqrt(std::abs(point[0])) : Complex(point[0], parts == 2 ? point[1] : 0));
     }
     measurement.response.has_phase = parts == 2 && !power;
@@ -217,8 +255,7 @@ Model parse_uff_modes(std::string_view bytes, Notes* notes) {
     if (modes.empty())
         fail("the universal file has no modes (dataset 55); measured functions (58) go to [modalfit]");
     share_gain(modes, "their shapes are not read", notes);
-    if (std::any_of(modes.begin(), modes.end(), [](const TypedMode& mode) { return mode.decay_per_s == 0; }))
-        add_note(notes, "modes that have no damping in it will ring for ever");
+    note_undamped(modes, notes);
     return typed_model(modes);
 }
 
