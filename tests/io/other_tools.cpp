@@ -213,6 +213,10 @@ BOOST_AUTO_TEST_CASE(a_binary_function_has_the_size_of_record_7_if_its_own_is_wr
             check_points(one);
             check_points(one + one, {"1"});
         }
+    std::string doubles; // Under the same record 7, which declares floats
+    for (const std::string_view high : {"@Y", "", "@$", "\x40\x9F\x40", "\xBF\xF0", ""})
+        doubles += std::string(high) + std::string(8 - high.size(), '\0');
+    check_points("    -1\n    58b 2 2 11 8\n" + records + doubles + "    -1\n");
     CHECK_ERROR(parse_response("    -1\n    58b 2 2 11 8\n" + records + data.substr(0, 20)), "cut off");
 }
 

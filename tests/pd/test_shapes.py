@@ -38,5 +38,10 @@ class ShapeDefaults(Case):
         np.testing.assert_allclose(np.diff(freq), 343.4 / 2 / 0.5, 0.07)
         self.assertGreater(freq[-1], 11500)
 
+    def test_a_megaphone_has_the_modes_that_make_no_peak(self):
+        # A cone has one mode for each half wave along it.
+        freq = modes_of(made("modalshape", message="count 12, bore 0 0.01 0.3 0.15"))[:, 0]
+        np.testing.assert_allclose(np.diff(freq), 343.4 / 2 / 0.3, 0.3)
+
     def test_a_vowel_has_five_formants(self):
         np.testing.assert_allclose(modes_of(made("modalshape vowel a", message="bang"))[:, 0], [650, 1080, 2650, 2900, 3250])

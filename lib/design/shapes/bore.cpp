@@ -1,6 +1,7 @@
 // Transfer matrices carry the open end's impedance back to the mouthpiece. Its poles are found from its peaks.
 #include "../shapes.hpp"
 
+#include <algorithm>
 #include <array>
 
 namespace modal {
@@ -13,6 +14,12 @@ constexpr double highest_bore_hz = 12000;
 constexpr Index most_bore_points = 256;
 /// Newton's method needs more of these the less the open end reflects.
 constexpr int pole_search_turns = 24;
+/// The impedance is scanned in this many steps from one peak of a cylinder of the same length to the next.
+constexpr double steps_between_peaks = 12;
+/// Where a bell hardly reflects, a pole may be too damped to make a peak. A gap of more steps than this may hide one.
+constexpr double widest_plain_gap = 1.2 * steps_between_peaks;
+/// Past this imaginary part of ka, the fits for the open end have singularities that the pipe does not have.
+constexpr double most_imaginary_ka = 1;
 
 /// What an open end with no flange reflects of the pressure, at a wave number times its radius. These are the rational
 /// fits to Levine and Schwinger's solution by Silva, Guillemain, Kergomard, Mallaroni and Norris (2009), "Approximation
@@ -63,39 +70,82 @@ void check_bore(const std::vector<BorePoint>& points) {
         fail("the bore is ", length_m, " m long, and must be from 0.01 to 30 m; are the places in mm?");
 }
 
-} // namespace
+struct BorePole {
+    Complex s;
+    Complex residue;
+};
 
-Model make_bore(const std::vector<BorePoint>& points, Index modes) {
-    check_bore(points);
-    const auto flow_at = [&](Complex s) { return at_mouthpiece(points, s).second; };
+/// Adds the pole that Newton's method finds from `s`, if there is one and it is new. `step` is that of the scan.
+void seek_pole(const std::vector<BorePoint>& points, Complex s, double step, std::vector<BorePole>& poles) {
+    const auto flow_at = [&](Complex place) { return at_mouthpiece(points, place).second; };
+    Complex slope;
+    Complex change = step;
+    for (int turn = 0; turn < pole_search_turns && std::abs(change) > 1e-9 * step; ++turn) {
+        slope = (flow_at(s + 1e-4 * step) - flow_at(s - 1e-4 * step)) / (2e-4 * step);
+        change = flow_at(s) / slope;
+        s -= change;
+    }
+    const bool known = std::any_of(poles.rbegin(), poles.rend(),
+                                   [&](const BorePole& pole) { return std::abs(s - pole.s) < 0.1 * step; });
+    if (!known && std::abs(change) < 1e-3 * step && s.real() < 0 && s.imag() > -s.real())
+        poles.push_back({s, 2.0 * at_mouthpiece(points, s).first / slope});
+}
+
+/// Adds the poles that hide between two peaks.
+void search_gap(const std::vector<BorePoint>& points, Complex low, Complex high, double step,
+                std::vector<BorePole>& poles) {
+    const double gap = high.imag() - low.imag();
+    if (gap <= widest_plain_gap * step)
+        return;
+    const double most_decay_per_s = most_imaginary_ka * sound_m_per_s / points.back().radius_m;
+    const auto tries = static_cast<int>(4 * gap / (steps_between_peaks * step));
+    for (int k = 1; k < tries; ++k) {
+        const std::size_t before = poles.size();
+        seek_pole(points, {1.5 * std::min(low.real(), high.real()), low.imag() + gap * k / tries}, step, poles);
+        if (const Complex s = poles.back().s;
+            poles.size() > before && (s.imag() < low.imag() || s.imag() > high.imag() || -s.real() > most_decay_per_s))
+            poles.pop_back();
+    }
+}
+
+/// The lowest, by rising frequency.
+std::vector<BorePole> find_bore_poles(const std::vector<BorePoint>& points, Index most) {
     const auto height = [&](double angle) {
         const auto [pressure, flow] = at_mouthpiece(points, {0, angle});
         return std::abs(pressure / flow);
     };
-    const double step = two_pi * sound_m_per_s / (points.back().x_m - points[0].x_m) / 24;
+    const double step = pi * sound_m_per_s / (points.back().x_m - points[0].x_m) / steps_between_peaks;
+    std::vector<BorePole> poles;
+    std::optional<Complex> last_peak;
+    std::array<double, 3> heights{0, height(step / 2), height(step)};
+    for (double angle = step; count(poles) < most && angle < two_pi * highest_bore_hz; angle += step) {
+        heights = {heights[1], heights[2], height(angle + step)};
+        if (heights[1] <= heights[0] || heights[1] < heights[2])
+            continue;
+        const std::size_t before = poles.size();
+        seek_pole(points, {-0.01 * angle, angle}, step, poles);
+        if (poles.size() == before)
+            continue;
+        const Complex peak = poles.back().s;
+        search_gap(points, last_peak.value_or(peak), peak, step, poles);
+        last_peak = peak;
+    }
+    std::sort(poles.begin(), poles.end(), [](const BorePole& a, const BorePole& b) { return a.s.imag() < b.s.imag(); });
+    poles.resize(std::clamp<Index>(most, 0, count(poles)));
+    return poles;
+}
+
+} // namespace
+
+Model make_bore(const std::vector<BorePoint>& points, Index modes) {
+    check_bore(points);
     Model model;
     model.kind = BodyKind::bore;
     model.timebase = Timebase::continuous;
     std::vector<Complex> residues;
-    std::array<double, 3> heights{0, height(step / 2), height(step)};
-    for (double angle = step; model.modes() < modes && angle < two_pi * highest_bore_hz; angle += step) {
-        heights = {heights[1], heights[2], height(angle + step)};
-        if (heights[1] <= heights[0] || heights[1] < heights[2])
-            continue;
-        Complex s(-0.01 * angle, angle);
-        Complex slope;
-        for (int turn = 0; turn < pole_search_turns; ++turn) {
-            slope = (flow_at(s + 1e-4 * step) - flow_at(s - 1e-4 * step)) / (2e-4 * step);
-            const Complex change = flow_at(s) / slope;
-            s -= change;
-            if (std::abs(change) < 1e-9 * step)
-                break;
-        }
-        const bool known = !model.poles.empty() && std::abs(s - model.poles.back().s()) < 0.1 * step;
-        if (known || !(std::abs(flow_at(s) / slope) < 1e-3 * step && s.real() < 0 && s.imag() > -s.real()))
-            continue;
+    for (const auto& [s, residue] : find_bore_poles(points, modes)) {
         model.poles.push_back({s.imag() / two_pi, -s.real()});
-        residues.push_back(2.0 * at_mouthpiece(points, s).first / slope);
+        residues.push_back(residue);
     }
     if (residues.empty())
         fail("the bore has no resonance under ", highest_bore_hz, " Hz");

@@ -72,16 +72,19 @@ struct FunctionForm {
     std::uint64_t total_bytes(std::size_t place_bytes) const noexcept {
         return static_cast<std::uint64_t>(points) * (value_bytes() + (uneven ? place_bytes : 0));
     }
+    FunctionForm in_doubles() const noexcept { return {points, uneven, parts, true, first_place, step}; }
 };
 
 FunctionForm form_of(const Dataset& set) {
-    const std::vector<double> form = set.record(7, 5); // Kind of number, points, even, first place, step
-    return {static_cast<Index>(std::clamp(form[1], 0.0, 1e8)),
-            form[2] == 0,
-            form[0] >= 5 ? 2 : 1,
-            form[0] == 4 || form[0] == 6,
-            form[3],
-            form[4]};
+    const std::vector<double> record = set.record(7, 5); // Kind of number, points, even, first place, step
+    const FunctionForm form{static_cast<Index>(std::clamp(record[1], 0.0, 1e8)),
+                            record[2] == 0,
+                            record[0] >= 5 ? 2 : 1,
+                            record[0] == 4 || record[0] == 6,
+                            record[3],
+                            record[4]};
+    // pyuff writes doubles even where it declares floats.
+    return set.binary.size() == form.in_doubles().total_bytes(8) ? form.in_doubles() : form;
 }
 
 /// The size of the binary data at the front of `rest`. Some programs miscount it, as pyuff does for complex values. So
@@ -96,7 +99,8 @@ std::uint64_t binary_size(const Dataset& set, std::uint64_t claimed, std::string
     if (set.type != 58)
         return claimed;
     const FunctionForm form = form_of(set);
-    for (const std::uint64_t size : {claimed, form.total_bytes(4), form.total_bytes(8)})
+    for (const std::uint64_t size :
+         {claimed, form.total_bytes(4), form.total_bytes(8), form.in_doubles().total_bytes(8)})
         if (size >= form.total_bytes(4) && ends_at(size))
             return size;
     return claimed;
