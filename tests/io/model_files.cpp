@@ -117,7 +117,7 @@ BOOST_AUTO_TEST_CASE(sounds_are_sent_to_modalfit_but_titles_that_start_like_one_
     using namespace std::string_literals;
     for (const std::string& sound : {"RIFF$\0\0\0WAVE"s, "FORM\0\0\0.AIFF"s, "fLaC\0\0\0\""s, "OggS\0\2"s}) {
         CHECK_ERROR(parse_model(sound), "[modalfit]");
-        CHECK_ERROR(parse_response(sound), starts_with(sound, "OggS") ? "save it as WAV" : "cut off");
+        CHECK_ERROR(parse_response(sound), sound[0] == 'O' ? "save it as WAV" : "cut off");
     }
     check_modes(parse_model("FORMANTS\nfreq,gain,rate\n440,1,3\n"), {{440, 1, 3}});
     BOOST_TEST(parse_response("RIFF GUITAR\nfreq,re,im\n10,1,0\n").values.at(0) == Complex(1));
