@@ -152,7 +152,7 @@ std::vector<double> find_hum(const Modes& modes, const Matrix& hit, const Matrix
             continue;
         const bool steady = has_lead ? late < 0.4 * peak && early < 2 * late && amplitude_at(lead, angle) > 0.5 * early
                                      : late < 0.1 * peak && is_of_the_mains(angle * rate_hz / two_pi) &&
-                                           std::abs(early / late - 1) < 0.2;
+                                           std::abs(early / late - 1) < 0.1;
         if (steady)
             found.push_back({modes.poles[k], modes.gains.middleRows<2>(2 * k).squaredNorm()});
     }
