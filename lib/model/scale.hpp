@@ -15,7 +15,7 @@ struct KeyboardMap {
     int middle_key = 60; ///< It has the first entry of `degrees`
     int reference_key = 60;
     double reference_hz = 261.6255653005986;
-    int period_degree = 0; ///< By how many degrees each repeat of the map rises; 0 is the whole scale
+    int period_degree = 0; ///< Each repeat of the map rises by the interval of this degree; 0 is the last
     /// For successive keys, with none for a silent one. If it is empty, each key has the next degree.
     std::vector<std::optional<int>> degrees{};
 };
