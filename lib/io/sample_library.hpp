@@ -26,4 +26,7 @@ struct SfzFiles {
 
 SampleMap parse_sfz(std::string_view bytes, const SfzFiles& files, Notes* notes = nullptr);
 
+/// The map of a folder with these sound files. The names, which may have subfolders, are also the regions' paths.
+SampleMap map_sample_names(const std::vector<std::string>& names, Notes* notes = nullptr);
+
 } // namespace modal
