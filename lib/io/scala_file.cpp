@@ -87,9 +87,11 @@ std::size_t scala_count_line(std::string_view text, const std::vector<Line>& lin
     Index comments = 0;
     for (const Line& line : split_lines(text))
         comments += line.number < lines[0].number ? 1 : 0;
-    if (comments + 1 < lines[0].number) // A blank line comes first
-        return counts_the_rest(0) || (parse_number(scala_word(lines[0])) && !counts_the_rest(1)) ? 0 : 1;
-    return counts_the_rest(0) && !counts_the_rest(1) && parse_number(lines[0].text) ? 0 : 1;
+    const bool after_blank = comments + 1 < lines[0].number;
+    const bool bare_count = counts_the_rest(0) && parse_number(lines[0].text);
+    if (counts_the_rest(1))
+        return after_blank && bare_count ? 0 : 1;
+    return bare_count || (after_blank && parse_number(scala_word(lines[0]))) ? 0 : 1;
 }
 
 int keyboard_map_integer(const Line& line, const char* what) {

@@ -84,6 +84,8 @@ private:
             note_offset_ = static_cast<int>(sfz_number(opcode, -127, 127));
         else if (opcode.name == "octave_offset")
             octave_offset_ = static_cast<int>(sfz_number(opcode, -10, 10));
+        else if (opcode.name == "sw_default")
+            default_switch_ = sfz_key(opcode, key_offset());
         else
             return SfzControllers::is_set_by(opcode);
         return true;
@@ -124,8 +126,6 @@ private:
         if (level_ != region)
             return;
         const SfzSettings& settings = open_.back().second;
-        if (const auto key = settings.number("sw_default"))
-            default_switch_ = key;
         if (const char* const reason = reason_to_leave_out(settings))
             ++left_out_[reason];
         else

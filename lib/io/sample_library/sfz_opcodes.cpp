@@ -33,7 +33,7 @@ constexpr std::array<SfzNumberOpcodes, 12> sfz_number_opcodes{{
     {"ampeg_release", 0, 10000},
 }};
 constexpr std::string_view sfz_key_opcodes = "lokey hikey xfin_lokey xfin_hikey xfout_lokey xfout_hikey "
-                                             "sw_last sw_lolast sw_hilast sw_default";
+                                             "sw_last sw_lolast sw_hilast";
 
 /// The name as the list has it, which outlives the file's text.
 std::optional<std::string_view> listed_opcode(std::string_view list, std::string_view name) {
@@ -57,15 +57,6 @@ std::string sfz_word(const SfzStatement& opcode) {
     if (parts.empty())
         fail(opcode.name, " has no value");
     return lower_case(parts.size() > 1 && parse_number(parts[1]) ? opcode.value : parts[0]);
-}
-
-int sfz_key(const SfzStatement& opcode, int offset) {
-    const std::string word = sfz_word(opcode);
-    const std::optional<int> named = key_of_note_name(word);
-    const double key = named ? *named : parse_number(word).value_or(infinity);
-    if (!(key >= -12 && key <= 255) || key != std::floor(key))
-        fail(opcode.name, " must be a key such as 60 or c#4, not ", in_quotes(opcode.value));
-    return static_cast<int>(key) + (key < 0 && !named ? 0 : offset); // -1 means no key
 }
 
 /// From 0 at 0 to 1 at 127, unless the points say otherwise.
@@ -162,6 +153,15 @@ double sfz_number(const SfzStatement& opcode, double least, double most) {
         fail(opcode.name, " must be a number from ", least, " to ", format_number(most), ", not ",
              in_quotes(opcode.value));
     return *value;
+}
+
+int sfz_key(const SfzStatement& opcode, int offset) {
+    const std::string word = sfz_word(opcode);
+    const std::optional<int> named = key_of_note_name(word);
+    const double key = named ? *named : parse_number(word).value_or(infinity);
+    if (!(key >= -12 && key <= 255) || key != std::floor(key))
+        fail(opcode.name, " must be a key such as 60 or c#4, not ", in_quotes(opcode.value));
+    return static_cast<int>(key) + (key < 0 && !named ? 0 : offset); // -1 means no key
 }
 
 SfzControllers::SfzControllers(const std::vector<SfzStatement>& statements)

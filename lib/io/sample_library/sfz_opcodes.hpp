@@ -64,5 +64,7 @@ struct SfzSettings {
 
 /// The value of an opcode. Throws unless it is a number from `least` to `most`.
 double sfz_number(const SfzStatement& opcode, double least, double most);
+/// The same for a key, as a number or a name, with `offset` added.
+int sfz_key(const SfzStatement& opcode, int offset);
 
 } // namespace modal
