@@ -46,15 +46,17 @@ def finished(model, pitch_hz, *verbs):
     return through(*(f"modes {verb}" for verb in (*verbs, f"gain {sign}", f"fundamental {pitch_hz}", f"normalize {PEAK}")), model=model)
 
 
-def solid(message, is_struck):
-    """Frequencies, and gains as the mean over the points of the surface that are struck. A repeated mode counts once."""
-    model = through("modalmesh -sync", message=f"{message}, bang")
+def solid(message, is_struck, radiation=1):
+    """Frequencies, and gains as the mean over the points of the surface that are struck. A repeated mode counts once.
+
+    The instruments are voiced on the surface's displacement, so the rise of its velocity with frequency is taken out."""
+    model = through("modalmesh -sync", message=f"radiation {radiation}, {message}, bang")
     surface = model["surfaces"][0]
     low, high = ([pick(point[axis] for point in surface["points"]) for axis in range(3)] for pick in (min, max))
     struck = [k for k, point in enumerate(surface["points"]) if is_struck(*((x - a) / (b - a) for x, a, b in zip(point, low, high)))]
     modes = []
     for mode, values in zip(model["modes"], surface["modes"]):
-        gain = math.hypot(*mode["shape"]["weight"]) * sum(values[k] ** 2 for k in struck) / len(struck)
+        gain = math.hypot(*mode["shape"]["weight"]) * sum(values[k] ** 2 for k in struck) / len(struck) / mode["freq_hz"] ** radiation
         if modes and mode["freq_hz"] < 1.006 * modes[-1][0]:
             modes[-1][1] += gain
         else:
@@ -70,7 +72,7 @@ def free_bar(shape, place):
 
 def bar(geometry, pitch_hz, t60_s, t60_slope, tilt_db):
     """A plain bar's shapes, at the frequencies of this one. The modes that move the middle line of its top are those that bend."""
-    modes = solid(f"quality draft, count 16, radiation 0, {geometry}", lambda x, y, z: z > 0.99 and abs(y - 0.5) < 0.05)
+    modes = solid(f"quality draft, count 16, {geometry}", lambda x, y, z: z > 0.99 and abs(y - 0.5) < 0.05, radiation=0)
     freqs = [freq for freq, gain in modes if gain * freq > 0.35 * modes[0][1] * modes[0][0]]
     model = through("modalshape", message=f"count {len(freqs)}, bar")
     for mode, freq in zip(model["modes"], freqs):
@@ -99,7 +101,7 @@ def glockenspiel():
 
 def tubular_bell():
     """The ear hears its fourth, fifth and sixth modes as harmonics 2, 3 and 4. The lower ones hardly reach the air."""
-    modes = solid("material brass, count 32, radiation 0.7, revolve 0.0175 0 0.019 0 0.019 1.4 0.0175 1.4", lambda x, y, z: 0.9 < z < 0.999)
+    modes = solid("material brass, count 32, revolve 0.0175 0 0.019 0 0.019 1.4 0.0175 1.4", lambda x, y, z: 0.9 < z < 0.999, radiation=0.7)
     bending = [(freq, gain * min(1, freq / modes[3][0]) ** 2) for freq, gain in modes[:7]]
     return round_body(bending, modes[3][0] / 2, MIDDLE_C_HZ, 14, 0.8, 0, 0.7)
 

@@ -51,7 +51,7 @@ struct Region {
 struct SolidSpec {
     std::shared_ptr<const Mesh> mesh;
     Material material;
-    std::optional<double> unit_m; ///< Without one, metres, or millimetres if it would be over 5 m long
+    std::optional<double> unit_m; ///< Without one, the mesh's own; or else m, or mm if it would be over 5 m long
     std::optional<double> size_m; ///< The longest side, in place of the unit
     double thickness_m = 0;       ///< Of the wall that an open surface becomes. 0 for none; infinity fills it in
     std::optional<Region> clamp;

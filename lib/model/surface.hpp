@@ -5,6 +5,7 @@
 
 #include <array>
 #include <atomic>
+#include <optional>
 
 namespace modal {
 
@@ -15,6 +16,7 @@ using Triangle = std::array<int, 3>;
 struct Mesh {
     std::vector<Point> points;
     std::vector<Triangle> triangles;
+    std::optional<double> unit_m{}; ///< Of its points, if its file says
 };
 
 /// The weights of the corners that give the triangle's nearest point to `point`.

@@ -127,11 +127,35 @@ class Mesh(unittest.TestCase):
 
 
 class MeshSettings(Case):
-    def test_the_twelve_materials_and_the_default(self):
+    def test_the_fifteen_materials_and_the_default(self):
         names = "steel iron bronze brass aluminium glass ceramic stone plastic spruce maple rosewood".split()
+        names += ["soda-lime", "borosilicate", "lead-crystal"]
         patch = made("modalmesh", message=", ".join(["print", *(f"material {name}, print" for name in names)]))
         default, *named = [line for line in patch.console.splitlines() if "kg/m^3" in line]
-        self.assertEqual((default, len(set(named))), (named[0], 12))
+        self.assertEqual((default, len(set(named))), (named[0], 15))
+
+    def test_the_glasses(self):
+        for name, hz in [("glass", 626.2), ("soda-lime", 685.5), ("borosilicate", 691.6)]:
+            patch = made("modalmesh -sync", message=f"quality draft, count 1, material {name}, bar 0.2 0.02 0.005, bang")
+            self.assertLess(cents(patch.model(), [hz])[0], 1, name)
+
+    def test_levels_are_flat_where_all_modes_radiate_in_full(self):
+        # A blow of 1 gives a mode the velocity of its inverse mass at that place, whatever its frequency.
+        def tilt_db(radiation, power):
+            message = f"quality draft, count 12, radiation {radiation}, bar 1 0.5 0.4, bang"
+            modes = made("modalmesh -sync", message=message).model()["modes"]
+            return np.ptp([20 * np.log10(np.hypot(*mode["shape"]["weight"]) / mode["shape"]["inverse_mass_per_kg"]
+                                         * mode["freq_hz"] ** power) for mode in modes])
+        self.assertLess(tilt_db(1, 0), 0.1)
+        self.assertLess(tilt_db(0, 1), 0.1)  # A contact pickup has the displacement
+
+    def test_a_model_that_cannot_be_heard_says_so(self):
+        def console(message):
+            files = {"cube.obj": (ROOT / "tests/files/meshes/small_cube.obj").read_bytes()}
+            return made("modalmesh -sync", message=f"quality draft, count 4, {message}read cube.obj", files=files).console
+        self.assertRegex(console(""), r"no mode can be heard: the lowest is at 57\.\d kHz.* 0.025 m long; is the unit right")
+        self.assertRegex(console("size 200, "), r"no mode can be heard: the highest is at 9\.\d+ Hz")
+        self.assertNotIn("can be heard", console("unit cm, "))
 
     def test_units(self):
         patch = made("modalmesh -sync", message="quality draft, count 1, bar 6 0.06 0.03, bang, unit m, bang, unit cm, bang, unit in, bang")

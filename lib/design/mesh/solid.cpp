@@ -8,6 +8,8 @@ namespace {
 
 constexpr double air_speed_m_s = 343;
 constexpr double longest_in_metres = 5;
+constexpr double lowest_audible_hz = 20;
+constexpr double highest_audible_hz = 20000;
 
 double longest_side(const Mesh& mesh) {
     if (mesh.triangles.empty() || count(mesh.triangles) > limits::triangles)
@@ -26,11 +28,34 @@ double longest_side(const Mesh& mesh) {
 
 double size_in_metres(const SolidSpec& spec, Notes* notes) {
     const double side = longest_side(*spec.mesh);
-    const bool guessed = !spec.size_m && !spec.unit_m && side > longest_in_metres;
+    if (spec.size_m)
+        return *spec.size_m;
+    if (const std::optional<double> stated_m = spec.mesh->unit_m) {
+        const double stated_size_m = side * *stated_m;
+        if (spec.unit_m && *spec.unit_m != *stated_m)
+            add_note(notes, "its file makes it ", format_number(stated_size_m, 4),
+                     " m long, but 'unit' overrides that; 'unit auto' follows the file");
+        if (!spec.unit_m && stated_size_m > longest_in_metres)
+            add_note(notes, "its file makes it ", format_number(stated_size_m, 4),
+                     " m long; 'unit' or 'size' says otherwise");
+        return side * spec.unit_m.value_or(*stated_m);
+    }
+    const bool guessed = !spec.unit_m && side > longest_in_metres;
     if (guessed)
         add_note(notes, "it would be ", format_number(side, 4),
                  " m long, so its numbers are taken as mm; 'unit' or 'size' says otherwise");
-    return spec.size_m.value_or(side * spec.unit_m.value_or(guessed ? 1e-3 : 1));
+    return side * spec.unit_m.value_or(guessed ? 1e-3 : 1);
+}
+
+/// A wrong unit is the usual reason.
+void note_if_inaudible(const Eigen::ArrayXd& freqs_hz, double size_m, Notes* notes) {
+    if ((freqs_hz >= lowest_audible_hz && freqs_hz <= highest_audible_hz).any())
+        return;
+    const bool too_high = freqs_hz.maxCoeff() > highest_audible_hz;
+    add_note(notes, "no mode can be heard: the ",
+             too_high ? words("lowest is at ", format_number(freqs_hz.minCoeff() / 1000, 3), " kHz")
+                      : words("highest is at ", format_number(freqs_hz.maxCoeff(), 3), " Hz"),
+             ". It is ", format_number(size_m, 4), " m long; is the unit right? If not, send 'unit' or 'size'");
 }
 
 /// Where a strike wakes the loud modes best, and misses few of the others.
@@ -85,11 +110,15 @@ Solid make_solid(const SolidSpec& spec, Notes* notes, Progress progress, std::sh
     const Vector angular =
         solution.squares.cwiseSqrt() * (std::sqrt(material.young_pa / material.density_kg_m3) / size_m);
 
-    // What is heard is how far the surface moves, times the root of how well the mode radiates.
+    note_if_inaudible(angular / two_pi, size_m, notes);
+
+    // A blow gives each mode a velocity, and a displacement of that over its angular frequency, which is what a contact
+    // pickup has. The pressure in the air is the velocity times the root of how well the mode radiates.
     const Vector efficiencies = radiation_efficiencies(*solution.surface, angular * (size_m / air_speed_m_s));
+    const Eigen::ArrayXd displacements = solution.peaks.array().square() / angular.array();
     const Vector weights =
-        solution.peaks.array().square() / angular.array() * efficiencies.array().max(1e-12).pow(spec.radiation / 2);
-    const Vector audible = (angular.array() <= std::max(angular(0), two_pi * 20000)).cast<double>();
+        displacements * (angular.array() * efficiencies.array().max(1e-12).sqrt()).pow(spec.radiation);
+    const Vector audible = (angular.array() <= std::max(angular(0), two_pi * highest_audible_hz)).cast<double>();
     const Position place = liveliest_place(*solution.surface, audible.cwiseQuotient(angular.cwiseAbs2()));
     Model model;
     model.kind = BodyKind::other;
