@@ -26,8 +26,8 @@ foreach(name folder IN ZIP_LISTS names folders)
     add_part(${name} ${own})
     set_target_properties(modal_${name} PROPERTIES UNITY_BUILD ${MODAL_UNITY})
 endforeach()
-# These include windows.h, whose macros take plain words such as near and far.
-set_property(SOURCE base/worker.cpp io/formats/shared_library.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+# These include windows.h, or may through Boost, and its macros take plain words such as near and far.
+set_property(SOURCE base/worker.cpp io/formats/shared_library.cpp io/formats/zip.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 # Clang would pair up the two states of a biquad, which makes each sample wait longer for the one before.
 target_compile_options(modal_dsp PRIVATE $<$<CONFIG:Release>:-O3> $<$<CXX_COMPILER_ID:Clang,AppleClang>:-fno-slp-vectorize>)
 # Or GCC would neither inline an exported function nor call it directly, in case another library replaces it.

@@ -2,21 +2,16 @@
 
 #include "file.hpp"
 #include "formats/meshes.hpp"
+#include "formats/zip.hpp"
 
-#include <cstring>
+#include <filesystem>
 
 namespace modal {
 namespace {
 
-Mesh parse_any_mesh(std::string_view bytes) {
-    const std::string head = lower_case(bytes.substr(0, 400));
-    if (starts_with(head, "ply") && contains_text(head, "format binary"))
-        return parse_binary_ply(bytes);
-    if (is_binary_stl(bytes))
-        return parse_binary_stl(bytes);
-    if (starts_with(head, "$meshformat") && split(head, " \t\r\n").size() > 2 && split(head, " \t\r\n")[2] == "1")
-        fail("it is Gmsh's binary form; save it as ASCII, or as STL");
-    constexpr const char* remedy = "it is no STL, OBJ, PLY or Gmsh file, or is cut off; export it as one of those";
+Mesh parse_text_mesh(std::string_view bytes, const OtherFile& side_file, Notes* notes) {
+    constexpr const char* remedy =
+        "it is no STL, OBJ, PLY, OFF, 3MF, glTF, Gmsh or Abaqus file, or is cut off; export it as one of those";
     std::string text;
     try {
         text = decode_text(bytes);
@@ -28,9 +23,40 @@ Mesh parse_any_mesh(std::string_view bytes) {
         return parse_ply(text);
     if (starts_with(start, "$"))
         return parse_gmsh(text);
+    if (is_json_object(start))
+        return parse_gltf(text, side_file, notes);
+    if (is_off(start))
+        return parse_off(text);
     Mesh mesh = starts_with(start, "solid") || contains_text(start, "facet normal") ? parse_stl(text) : parse_obj(text);
+    if (mesh.points.empty() && (starts_with(start, "*") || contains_text(start, "\n*")))
+        mesh = parse_abaqus(text, notes);
     if (mesh.points.empty())
         fail(remedy);
+    return mesh;
+}
+
+Mesh parse_any_mesh(std::string_view bytes, const OtherFile& side_file, Notes* notes) {
+    const std::string head = lower_case(bytes.substr(0, 400));
+    if (starts_with(head, "ply") && contains_text(head, "format binary"))
+        return parse_binary_ply(bytes);
+    if (is_zip(bytes)) {
+        ZipArchive archive(bytes);
+        return parse_3mf([&](const std::string& name) { return archive.unpack(name); }, notes);
+    }
+    if (is_glb(bytes))
+        return parse_glb(bytes, side_file, notes);
+    if (is_binary_gmsh(bytes))
+        return parse_binary_gmsh(bytes);
+    return is_binary_stl(bytes) ? parse_binary_stl(bytes) : parse_text_mesh(bytes, side_file, notes);
+}
+
+Mesh parse_whole_mesh(std::string_view bytes, const OtherFile& side_file, Notes* notes) {
+    Mesh mesh = parse_any_mesh(bytes, side_file, notes);
+    if (mesh.triangles.empty())
+        fail("it has ", mesh.points.size(), " points but no faces; make a surface of them, as MeshLab can");
+    for (const Point& point : mesh.points)
+        if (!point.allFinite())
+            fail("one of its points is not finite");
     return mesh;
 }
 
@@ -43,35 +69,19 @@ Point read_point(const std::vector<std::string_view>& values, Index first, const
             finite_number(values[first + 2], line)};
 }
 
-std::uint64_t read_bytes(const char* bytes, int size, bool big_endian) {
-    std::uint64_t value = 0;
-    for (int k = 0; k < size; ++k)
-        value = value << 8U | static_cast<unsigned char>(bytes[big_endian ? k : size - 1 - k]);
-    return value;
+Mesh parse_mesh(std::string_view bytes, Notes* notes) {
+    return parse_whole_mesh(
+        bytes, [](const std::string&) { return std::optional<std::string>(); }, notes);
 }
 
-double read_real(const char* bytes, int size, bool big_endian) {
-    const std::uint64_t wide = read_bytes(bytes, size, big_endian);
-    const auto narrow = static_cast<std::uint32_t>(wide);
-    double as_double = 0;
-    float as_float = 0;
-    std::memcpy(&as_double, &wide, sizeof wide);
-    std::memcpy(&as_float, &narrow, sizeof narrow);
-    return size == 8 ? as_double : as_float;
-}
-
-Mesh parse_mesh(std::string_view bytes) {
-    Mesh mesh = parse_any_mesh(bytes);
-    if (mesh.triangles.empty())
-        fail("it has ", mesh.points.size(), " points but no faces; make a surface of them, as MeshLab can");
-    for (const Point& point : mesh.points)
-        if (!point.allFinite())
-            fail("one of its points is not finite");
-    return mesh;
-}
-
-Mesh read_mesh(const std::string& path) {
-    return in_context(path, [&] { return parse_mesh(read_file(path)); });
+Mesh read_mesh(const std::string& path, Notes* notes) {
+    const auto side_file = [&](const std::string& name) -> std::optional<std::string> {
+        const std::string side = (std::filesystem::u8path(path).remove_filename()).u8string() + name;
+        if (std::error_code failure; !std::filesystem::exists(std::filesystem::u8path(side), failure))
+            return std::nullopt;
+        return in_context(name, [&] { return read_file(side); });
+    };
+    return in_context(path, [&] { return parse_whole_mesh(read_file(path), side_file, notes); });
 }
 
 } // namespace modal

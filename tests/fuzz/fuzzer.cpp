@@ -2,11 +2,11 @@
 // A parser may refuse its input with an Error. Anything else that goes wrong is a fault.
 #include "dsp/render.hpp"
 #include "io/formats/mat_file.hpp"
+#include "io/formats/meshes.hpp"
 #include "io/formats/modes.hpp"
 #include "io/formats/responses.hpp"
 #include "io/formats/sounds.hpp"
 #include "io/formats/uff.hpp"
-#include "io/mesh_file.hpp"
 #include "io/sound_file.hpp"
 
 #include <cstdint>
@@ -24,6 +24,13 @@ void use(Model model) {
     if (shared->rate_hz == 0 || shared->rate_hz > 8000) // Far lower rates only take long
         if (!render_impulse(shared, 48000, 128).allFinite())
             std::abort();
+}
+
+/// The checksums of a zip archive would stop any change, so here the bytes are each file of the package.
+void parse_unpacked_3mf(std::string_view bytes) {
+    const std::string relationships = R"(<Relationship Target="/model" Type="/3dmodel"/>)";
+    parse_3mf([&](const std::string& name) { return name == "_rels/.rels" ? relationships : std::string(bytes); },
+              nullptr);
 }
 
 using Parser = void (*)(std::string_view);
@@ -44,6 +51,7 @@ Parser chosen_parser() {
         {"sound", [](std::string_view bytes) { parse_plain_sound(bytes, nullptr); }},
         {"flac", [](std::string_view bytes) { parse_flac(bytes, nullptr); }},
         {"mesh", [](std::string_view bytes) { parse_mesh(bytes); }},
+        {"3mf", parse_unpacked_3mf},
         {"rew", [](std::string_view bytes) { parse_rew_impulse(bytes); }},
         {"uff",
          [](std::string_view bytes) {

@@ -26,14 +26,19 @@ inline void require_shallow(std::string_view text) {
     }
 }
 
+/// Its text without the library's code for it, starting with a space.
+inline std::string json_complaint(const Json::exception& error) {
+    const std::string what = error.what();
+    return what.substr(what.find(' '), 200);
+}
+
 /// Comments are allowed. The error names the line.
 inline Json parse_json(std::string_view text) {
     require_shallow(text);
     try {
         return Json::parse(text, nullptr, true, true);
     } catch (const Json::exception& error) {
-        const std::string what = error.what();
-        fail("it is cut off or is not valid JSON:", what.substr(what.find(' '), 200));
+        fail("it is cut off or is not valid JSON:", json_complaint(error));
     }
 }
 

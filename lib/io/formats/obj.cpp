@@ -1,7 +1,24 @@
 // Wavefront's OBJ. Only its points and faces count.
 #include "meshes.hpp"
+#include "scene.hpp"
 
 namespace modal {
+namespace {
+
+/// Takes off the backslash with which a line goes on. One at the end of a name, such as a folder's, is part of that.
+bool take_continuation(std::vector<std::string_view>& values) {
+    if (values.empty() || values.back().back() != '\\')
+        return false;
+    const std::string kind = lower_case(values[0].substr(0, values[0].find('\\')));
+    if (values.back().size() > 1 && kind != "v" && kind != "f")
+        return false;
+    values.back().remove_suffix(1);
+    if (values.back().empty())
+        values.pop_back();
+    return true;
+}
+
+} // namespace
 
 Mesh parse_obj(std::string_view text) {
     Mesh mesh;
@@ -10,10 +27,8 @@ Mesh parse_obj(std::string_view text) {
     for (const Line& line : split_lines(text)) {
         for (const std::string_view value : split(line.text.substr(0, line.text.find('#'))))
             values.push_back(value);
-        if (!values.empty() && values.back() == "\\") { // The line goes on
-            values.pop_back();
+        if (take_continuation(values))
             continue;
-        }
         const std::string kind = values.empty() ? "" : lower_case(values[0]);
         if (kind == "v")
             mesh.points.push_back(read_point(values, 1, line));
@@ -27,8 +42,7 @@ Mesh parse_obj(std::string_view text) {
                 const Index number = whole_number(point.substr(backward ? 1 : 0), line, 1'000'000'000, "a corner");
                 corners.push_back(static_cast<int>(backward ? count(mesh.points) - number : number - 1));
             }
-            if (count(faces) > limits::triangles)
-                fail("it has more than the limit of ", limits::triangles, " triangles; decimate it");
+            require_room_for(count(mesh.points), count(faces));
         }
         values.clear();
     }

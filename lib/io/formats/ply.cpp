@@ -46,7 +46,7 @@ std::vector<PlyElement> take_ply_header(std::string_view& bytes) {
     for (const Line& line : split_lines(std::string_view(front).substr(0, end))) {
         const std::vector<std::string_view> values = split(line.text, " \t\r");
         if (values.size() >= 3 && values[0] == "element") {
-            const Index most = values[1] == "face" ? limits::triangles : 8 * limits::triangles;
+            const Index most = values[1] == "face" ? limits::triangles : limits::mesh_points;
             elements.push_back({std::string(values[1]), whole_number(values[2], line, most, "the count"), {}});
         }
         if (values.size() < 3 || values[0] != "property" || elements.empty())
@@ -106,9 +106,8 @@ Mesh parse_binary_ply(std::string_view bytes) {
             bytes.remove_prefix(type.bytes);
             if (type.kind == 'f')
                 return read_real(at, type.bytes, big_endian);
-            const auto value = static_cast<double>(read_bytes(at, type.bytes, big_endian));
-            const double range = std::ldexp(1.0, 8 * type.bytes);
-            return type.kind == 'i' && value >= range / 2 ? value - range : value;
+            return type.kind == 'i' ? read_signed(at, type.bytes, big_endian)
+                                    : static_cast<double>(read_bytes(at, type.bytes, big_endian));
         },
         [] {});
 }
