@@ -100,6 +100,19 @@ BOOST_AUTO_TEST_CASE(a_thin_hemisphere, *takes_s(4)) {
                 {5.224, 5.224, 14.469, 14.469, 27.55, 27.55, 44.14, 44.14}, 10);
 }
 
+BOOST_AUTO_TEST_CASE(a_stem_with_sharp_corners, *takes_s(8)) {
+    // In mm. The truth is from quadratic triangles on the section, for one harmonic at a time. On an even grid, the
+    // pair in which the foot rocks is 87 cents sharp.
+    const PlanePoints section{{0, 0},    {35, 0},   {35, 4},     {4, 4},      {4, 80},       {22, 90},   {36, 110},
+                              {40, 135}, {34, 180}, {32.5, 180}, {38.5, 135}, {34.5, 110.5}, {21, 91.5}, {0, 84}};
+    SolidSpec spec = solid_of(revolve(section), 16, Quality::normal);
+    spec.material = named_material("soda-lime");
+    check_solid(spec,
+                {445.1, 471.7, 471.7, 948.1, 948.1, 1272.6, 1272.6, 2549.3, 2549.3, 3106.4, 4570.2, 4570.2, 4728.7,
+                 4728.7, 5393.9, 5393.9},
+                20);
+}
+
 BOOST_AUTO_TEST_CASE(a_clamped_bar_is_a_cantilever) {
     const double beam_hz = 0.002 * std::sqrt(young_pa / 12 / density) / two_pi;
     SolidSpec spec = solid_of(make_bar(1, 0.004, {0.002}), 3);
@@ -204,7 +217,62 @@ BOOST_AUTO_TEST_CASE(modes_that_radiate_little_are_quiet) {
     const auto rise_db = [](const Model& model) {
         return to_db(std::abs(model.shapes[8].weight / model.shapes[0].weight));
     };
-    BOOST_TEST(rise_db(heard.model) - rise_db(felt.model) > 20);
+    const double velocity_db = to_db(heard.model.poles[8].freq_hz / heard.model.poles[0].freq_hz);
+    BOOST_TEST(rise_db(heard.model) - rise_db(felt.model) - velocity_db > 20);
+}
+
+/// One of Lamb's families of modes, for a Poisson's ratio of 0.1.
+struct SphereFamily {
+    int degree;
+    Index first_mode;
+    double frequency;     ///< Times the radius, in radians, over the speed of shear waves
+    double normal_motion; ///< Its mean square over the surface, over that of all motion in the whole ball
+};
+
+/// The efficiency of a sphere is 1 / |x h'(x)|^2, with Hankel's function h of that degree.
+double sphere_efficiency(int degree, double ka) {
+    const double x = ka * ka;
+    return std::array{x / (1 + x), x * x / (4 + x * x), x * x * x / (81 + 9 * x - 2 * x * x + x * x * x)}.at(degree);
+}
+
+BOOST_AUTO_TEST_CASE(a_sphere_is_as_loud_as_its_velocity_and_efficiency_say, *takes_s(1)) {
+    const std::array<SphereFamily, 3> families{
+        {{0, 13, 3.39771, 1.15637}, {1, 10, 3.07374, 0.31772}, {2, 5, 2.61523, 0.77888}}};
+    SolidSpec spec = solid_of(revolve(arc(0.1, 0, pi, 64)), 14);
+    Solid ball;
+    // From steel, which radiates in full, to a jelly that is far smaller than its waves in air.
+    for (const auto& [shear_m_s, most_db] : {std::pair{3000.0, 0.2}, {100.0, 1.0}, {20.0, 1.0}}) {
+        spec.material = {2.2 * density * shear_m_s * shear_m_s, 0.1, density, 0};
+        ball = make_solid(spec, nullptr, {}, ball.solution);
+        std::vector<double> excess_db;
+        for (const auto& [degree, first_mode, frequency, normal_motion] : families) {
+            const int modes = 2 * degree + 1;
+            double level = 0; // Of the whole family, which is the same wherever it is struck
+            for (Index k = first_mode; k < first_mode + modes; ++k) {
+                BOOST_TEST(std::abs(cents(ball.model.poles[k].freq_hz, frequency * shear_m_s / 0.1 / two_pi)) < 3);
+                level += std::abs(ball.model.input_gains(k) * ball.model.output_gains(k));
+            }
+            const double efficiency = sphere_efficiency(degree, frequency * shear_m_s / 343);
+            excess_db.push_back(to_db(level / (modes * normal_motion * std::sqrt(efficiency))));
+        }
+        for (const int degree : {1, 2})
+            BOOST_TEST(std::abs(excess_db[degree] - excess_db[0]) < most_db,
+                       shear_m_s << " m/s, degree " << degree << ": " << excess_db[degree] - excess_db[0] << " dB");
+    }
+}
+
+BOOST_AUTO_TEST_CASE(maple_twists_and_bends_as_the_wood_handbook_says) {
+    const auto lowest_hz = [](Mesh mesh, Index mode) {
+        SolidSpec spec = solid_of(std::move(mesh), mode + 1);
+        spec.material = named_material("maple");
+        spec.grain_axis = 0;
+        return make_solid(spec).model.poles[mode].freq_hz;
+    };
+    // A strip across the grain bends by E_R. One along it first bends twice, and then twists by G_LR.
+    BOOST_TEST(std::abs(cents(lowest_hz(make_bar(0.01, 0.5, {0.002}), 0),
+                              22.373 * 0.002 * std::sqrt(0.132 * 12.6e9 / 12 / 700) / two_pi / 0.25)) < 3);
+    const double twist_hz = 0.0005 / 0.04 * std::sqrt(0.111 * 12.6e9 / 700) / 0.5;
+    BOOST_TEST(std::abs(cents(lowest_hz(make_bar(0.5, 0.04, {0.0005}), 2), twist_hz)) < 20);
 }
 
 BOOST_AUTO_TEST_CASE(size_stiffness_and_density_need_no_new_solve) {

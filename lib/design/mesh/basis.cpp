@@ -12,6 +12,12 @@ constexpr auto reciprocals = [] {
     return values;
 }();
 
+/// The lowest order whose basis has this function. Straight factors do not count.
+int order_of(const std::array<int, 3>& function) {
+    const auto bulge = [](int index) { return index > 1 ? index : 0; };
+    return bulge(function[0]) + bulge(function[1]) + bulge(function[2]);
+}
+
 } // namespace
 
 Legendre legendre(double x, int degree) {
@@ -64,11 +70,10 @@ const Moments& MomentSum::total() {
 }
 
 Basis::Basis(int order) : order_(order) {
-    const auto bulge = [](int index) { return index > 1 ? index : 0; };
     for (int a = 0; a <= order; ++a)
         for (int b = 0; b <= order; ++b)
             for (int c = 0; c <= order; ++c)
-                if (bulge(a) + bulge(b) + bulge(c) <= order)
+                if (order_of({a, b, c}) <= order)
                     functions_.push_back({a, b, c});
     const int each = order + 1;
     for (int slopes = 0; slopes < 4; ++slopes) {
@@ -90,6 +95,10 @@ Legendre Basis::along(double x, bool slope) const {
     Legendre values{slope ? -0.5 : (1 - x) / 2, slope ? 0.5 : (1 + x) / 2};
     std::copy_n(bulges.begin() + 1, order_ - 1, values.begin() + 2);
     return values;
+}
+
+bool Basis::is_of_highest_order(int index) const {
+    return order_of(functions_[index]) == order_;
 }
 
 int Basis::continuation(int index, int axis) const {

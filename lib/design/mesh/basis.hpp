@@ -59,6 +59,8 @@ public:
 
     int size() const { return static_cast<int>(functions_.size()); }
     const std::array<int, 3>& function(int index) const { return functions_[index]; }
+    /// Whether the basis of one order less lacks it.
+    bool is_of_highest_order(int index) const;
     /// The function of the next cell along `axis` that continues this one; -1 if it is 0 on that face.
     int continuation(int index, int axis) const;
 

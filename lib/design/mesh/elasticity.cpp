@@ -9,6 +9,10 @@ namespace {
 
 constexpr Index rigid_modes = 6;
 
+Matrix mass_of(const Piece& piece, const Grid& grid, const Basis& basis) {
+    return basis.integrals(piece.moments, -1, -1) * (grid.bounds(piece.cell).volume() / 8);
+}
+
 /// The lower triangle of K + shift M, with the three unknowns of each function together.
 void add_piece(const Piece& piece, const Point& sizes, const Basis& basis, const VibrationRequest& request,
                const Matrix& mass, const std::vector<int>& rows, DenseFront& dense) {
@@ -92,7 +96,7 @@ std::optional<Vibration> vibrate(const CutSolid& solid, const VibrationRequest& 
         fail("it is too intricate for this quality and count; lower either");
     std::vector<Matrix> masses;
     for (const Piece& piece : solid.pieces)
-        masses.emplace_back(basis.integrals(piece.moments, -1, -1) * (solid.grid.bounds(piece.cell).volume() / 8));
+        masses.push_back(mass_of(piece, solid.grid, basis));
     const auto assemble = [&](Index front, const std::vector<int>& place, DenseFront& dense) {
         for (const int index : numbering.pieces[front]) {
             std::vector<int> rows = numbering.functions[index];
@@ -116,6 +120,45 @@ std::optional<Vibration> vibrate(const CutSolid& solid, const VibrationRequest& 
         fail("it is too thin to be solved, or nearly all of it is clamped");
     return Vibration{basis, std::move(numbering.functions), pairs.values.segment(rigid, modes),
                      request.with_shapes ? Matrix(pairs.vectors.middleRows(rigid, modes)) : Matrix(), factor.size()};
+}
+
+Matrix roughness(const CutSolid& solid, const Vibration& vibration, const VibrationRequest& request,
+                 Progress progress) {
+    const Basis& basis = vibration.basis;
+    std::vector<int> rows(basis.size()); // Those of the highest order come last
+    int size = 0;
+    int lower = 0;
+    for (const bool highest : {false, true}) {
+        lower = size;
+        for (int k = 0; k < basis.size(); ++k)
+            if (basis.is_of_highest_order(k) == highest)
+                rows[k] = std::exchange(size, size + 3);
+    }
+    const int higher = size - lower;
+    Matrix energies = Matrix::Zero(count(solid.pieces), vibration.squares.size());
+    for (Index index = 0; index < energies.rows(); ++index) {
+        progress.report(index, energies.rows());
+        const Piece& piece = solid.pieces[index];
+        Matrix stiffness = Matrix::Zero(size, size);
+        DenseFront dense(stiffness.data(), size, size);
+        add_piece(piece, solid.grid.bounds(piece.cell).sizes(), basis, request, mass_of(piece, solid.grid, basis), rows,
+                  dense);
+        Matrix motions = Matrix::Zero(energies.cols(), higher);
+        for (int k = 0; k < basis.size(); ++k)
+            if (const int function = vibration.functions[index][k]; function >= 0 && rows[k] >= lower)
+                motions.middleCols(rows[k] - lower, 3) = vibration.shapes.middleCols(3 * function, 3);
+        // The lower functions take up all that they can, which leaves the Schur complement.
+        const Matrix coupling = stiffness.bottomLeftCorner(higher, lower);
+        const std::optional<Matrix> taken = solve_positive(stiffness.topLeftCorner(lower, lower), coupling.transpose());
+        if (!taken)
+            continue;
+        Matrix left = stiffness.bottomRightCorner(higher, higher).selfadjointView<Eigen::Lower>();
+        add_product(left, -1, coupling, *taken);
+        Matrix forces = Matrix::Zero(motions.rows(), higher);
+        add_product(forces, 1, motions, left);
+        energies.row(index) = forces.cwiseProduct(motions).rowwise().sum().cwiseQuotient(vibration.squares).cwiseMax(0);
+    }
+    return energies;
 }
 
 } // namespace modal

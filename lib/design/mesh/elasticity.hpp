@@ -36,4 +36,8 @@ struct VibrationRequest {
 /// Without the modes of a rigid body. None if the integrals were too rough to give a stiffness that is positive.
 std::optional<Vibration> vibrate(const CutSolid& solid, const VibrationRequest& request, Progress progress);
 
+/// Pieces x modes: the share of each mode's energy that polynomials of one order less cannot follow in each piece. It
+/// is large where the motion is not smooth, as at an inner corner. The `request` is that which gave the vibration.
+Matrix roughness(const CutSolid& solid, const Vibration& vibration, const VibrationRequest& request, Progress progress);
+
 } // namespace modal

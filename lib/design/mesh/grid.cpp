@@ -7,6 +7,9 @@
 namespace modal {
 namespace {
 
+/// Of the solid's size. A plane that a grading wants is left out if it is closer than this to another.
+constexpr double thinnest_layer = 1e-3;
+
 double box_volume(const Mesh& mesh, const Eigen::Matrix3d& turn) {
     Bounds bounds;
     for (const Point& point : mesh.points)
@@ -31,23 +34,54 @@ Eigen::Matrix3d principal_axes(const Mesh& mesh) {
     return axes;
 }
 
+/// Straight between the knots, and beyond them.
+double through_knots(const std::vector<double>& from, const std::vector<double>& to, double value) {
+    if (from.empty())
+        return value;
+    const Index k = std::upper_bound(from.begin() + 1, from.end() - 1, value) - from.begin();
+    return to[k - 1] + (to[k] - to[k - 1]) * (value - from[k - 1]) / (from[k] - from[k - 1]);
+}
+
+/// On from the last, up to `end`.
+void add_planes(std::vector<double>& planes, double end, double step, const Stretch& stretch) {
+    const double start = stretch.apply(planes.back());
+    const double span = stretch.apply(end) - start;
+    const int parts = std::max(1, static_cast<int>(span / step + 0.7));
+    for (int part = 1; part <= parts; ++part)
+        planes.push_back(stretch.undo(start + span * part / parts));
+}
+
+/// The share of its box that a closed mesh fills, once it is stretched.
+double filled_share(Mesh mesh, const Grading& grading) {
+    for (Point& point : mesh.points)
+        for (int axis = 0; axis < 3; ++axis)
+            point(axis) = grading[axis].stretch.apply(point(axis));
+    return volume_of(mesh) / bounds_of(mesh.points).volume();
+}
+
 /// A cell inside a bulk is coupled to more than one in a wall, and costs more to solve.
-double cost_in_cells(const Mesh& mesh, const Grid& grid, double volume, Progress progress) {
+double cost_in_cells(const Mesh& mesh, const Grid& grid, double share, Progress progress) {
     std::set<Cell> cut;
     for (const Triangle& triangle : mesh.triangles) {
         progress.check();
         grid.clip(mesh, triangle, [&](const Cell& cell, const Polygon&) { cut.insert(cell); });
     }
-    const Bounds whole =
-        grid.bounds({0, 0, 0}).merged(grid.bounds({grid.cells(0) - 1, grid.cells(1) - 1, grid.cells(2) - 1}));
-    const double filled = volume / whole.volume() * grid.cells(0) * grid.cells(1) * grid.cells(2);
+    const double filled = share * grid.cells(0) * grid.cells(1) * grid.cells(2);
     const auto walls = static_cast<double>(cut.size());
     return walls + 2 * std::max(0.0, filled - 0.75 * walls);
 }
 
 } // namespace
 
-Grid::Grid(const Bounds& bounds, double step, const std::optional<Region>& clamp) {
+double Stretch::apply(double coordinate) const {
+    return through_knots(before, after, coordinate);
+}
+
+double Stretch::undo(double stretched) const {
+    return through_knots(after, before, stretched);
+}
+
+Grid::Grid(const Bounds& bounds, double step, const std::optional<Region>& clamp, const Grading& grading) {
     for (int axis = 0; axis < 3; ++axis) {
         // Margins that differ keep the planes off the flat faces and the middle of a symmetric solid.
         const double size = bounds.sizes()(axis);
@@ -66,10 +100,10 @@ Grid::Grid(const Bounds& bounds, double step, const std::optional<Region>& clamp
         std::vector<int> plane_of{0};
         std::vector<double>& planes = planes_[axis] = {stops[0]};
         for (Index k = 1; k < count(stops); ++k) {
-            const double span = stops[k] - stops[k - 1];
-            const int parts = std::max(1, static_cast<int>(span / step + 0.7));
-            for (int part = 1; part <= parts; ++part)
-                planes.push_back(stops[k - 1] + span * part / parts);
+            for (const double wanted : grading[axis].planes)
+                if (wanted > planes.back() + thinnest_layer * size && wanted < stops[k] - thinnest_layer * size)
+                    add_planes(planes, wanted, step, grading[axis].stretch);
+            add_planes(planes, stops[k], step, grading[axis].stretch);
             plane_of.push_back(cells(axis));
         }
         if (clamp)
@@ -138,10 +172,13 @@ Eigen::Matrix3d best_turn(const Mesh& mesh) {
     return best;
 }
 
-double step_for(const Mesh& mesh, const std::optional<Region>& clamp, double cells, Progress progress) {
+Grid grid_for(const Mesh& mesh, const std::optional<Region>& clamp, const Grading& grading, double cells,
+              Progress progress) {
     const Bounds bounds = bounds_of(mesh.points);
-    const double volume = volume_of(mesh);
-    const auto cost = [&](double step) { return cost_in_cells(mesh, Grid(bounds, step, clamp), volume, progress); };
+    const double share = filled_share(mesh, grading);
+    const auto cost = [&](double step) {
+        return cost_in_cells(mesh, Grid(bounds, step, clamp, grading), share, progress);
+    };
     double coarse = bounds.sizes().maxCoeff() / 2;
     double fine = coarse / 2;
     for (; cost(fine) <= cells; fine /= 2)
@@ -150,7 +187,7 @@ double step_for(const Mesh& mesh, const std::optional<Region>& clamp, double cel
         const double middle = std::sqrt(coarse * fine);
         (cost(middle) <= cells ? coarse : fine) = middle;
     }
-    return coarse;
+    return {bounds, coarse, clamp, grading};
 }
 
 } // namespace modal

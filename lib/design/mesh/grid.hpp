@@ -16,12 +16,31 @@ struct Polygon {
     const Point& operator[](int k) const { return corners[k % size]; }
 };
 
+/// A stretching of one axis, straight between its knots. Planes that are evenly spaced after it crowd together where it
+/// is steep. Without knots it changes nothing.
+struct Stretch {
+    std::vector<double> before; ///< Both rise
+    std::vector<double> after;
+
+    double apply(double coordinate) const;
+    double undo(double stretched) const;
+};
+
+/// How the planes of a grid lie along one axis.
+struct Spacing {
+    Stretch stretch;
+    std::vector<double> planes; ///< That it should have
+};
+using Grading = std::array<Spacing, 3>;
+
 class Grid {
 public:
-    /// Cells are about `step` wide, or as wide as the solid. The faces of the `clamp` are among its planes.
-    Grid(const Bounds& bounds, double step, const std::optional<Region>& clamp);
+    /// Once the `grading` has stretched them, cells are about `step` wide, or as wide as the solid. The faces of the
+    /// `clamp` are among its planes.
+    Grid(const Bounds& bounds, double step, const std::optional<Region>& clamp, const Grading& grading);
 
     int cells(int axis) const { return static_cast<int>(planes_[axis].size()) - 1; }
+    const std::vector<double>& planes(int axis) const { return planes_[axis]; }
     Cell cell_of(const Point& point) const;
     Bounds bounds(const Cell& cell) const;
     /// From -1 to 1 across the cell, and exactly so on its faces.
@@ -65,7 +84,8 @@ private:
 /// The turn that lays a closed mesh along the axes in the smallest box; none if it lies so already.
 Eigen::Matrix3d best_turn(const Mesh& mesh);
 
-/// The step at which a grid costs as much as about this many cells of a thin wall.
-double step_for(const Mesh& mesh, const std::optional<Region>& clamp, double cells, Progress progress);
+/// The grid that costs as much as about this many cells of a thin wall.
+Grid grid_for(const Mesh& mesh, const std::optional<Region>& clamp, const Grading& grading, double cells,
+              Progress progress);
 
 } // namespace modal

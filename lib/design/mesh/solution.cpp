@@ -1,5 +1,6 @@
 #include "solution.hpp"
 
+#include "refinement.hpp"
 #include "repair.hpp"
 #include "skin.hpp"
 
@@ -12,12 +13,19 @@ constexpr double slow_convergence = 1.5;
 struct Effort {
     int order;
     double cells;
+    /// Past this, a second grid is laid. If it is lower, solids that are within a few cents take longer; if it is
+    /// higher, a stem stays sharp.
+    std::optional<double> allowed_roughness;
 };
+
+/// A second grid gets this many times the cells, since its walls must give some up.
+constexpr double refined_cells = 1.1;
 
 Effort effort_for(const SolidSpec& spec) {
     // Many modes have short waves, which need more cells.
     const double more = std::sqrt(std::max(1.0, static_cast<double>(spec.modes) / 128));
-    const std::array<Effort, 3> efforts{{{4, 170 * more}, {4, 1000 * more}, {highest_order, 1500}}};
+    const std::array<Effort, 3> efforts{
+        {{4, 170 * more, std::nullopt}, {4, 1000 * more, 0.01}, {highest_order, 1500, 0.002}}};
     return efforts.at(static_cast<std::size_t>(spec.quality));
 }
 
@@ -36,10 +44,12 @@ struct Attempt {
     double error_cents;
 };
 
-/// Solves twice on one grid. Each order is too stiff, and the higher one less so; the difference is the estimate.
-Attempt attempt(const Mesh& mesh, const SolidSpec& spec, const Effort& effort, Progress progress) {
+/// Solves twice on one grid. Each order is too stiff, and the higher one less so; the difference is the estimate. If
+/// the lower order shows that the error is in a few places, it starts again on a grid that is finer there.
+std::optional<Attempt> attempt(const Mesh& mesh, const SolidSpec& spec, const Effort& effort, const Grading& grading,
+                               Progress progress) {
     const Bounds bounds = bounds_of(mesh.points);
-    const Grid grid(bounds, step_for(mesh, spec.clamp, effort.cells, progress), spec.clamp);
+    const Grid grid = grid_for(mesh, spec.clamp, grading, effort.cells, progress);
     const double wall = 2 * volume_of(mesh) / area_of(mesh);
     VibrationRequest request{stiffness_of(spec.material, wood_axes(bounds.sizes(), spec.grain_axis)), 0, spec.modes,
                              wall * wall / std::pow(bounds.diagonal().norm(), 4), false};
@@ -48,20 +58,29 @@ Attempt attempt(const Mesh& mesh, const SolidSpec& spec, const Effort& effort, P
         if (solid.pieces.empty())
             continue;
         request.order = effort.order - 1;
-        request.with_shapes = false;
-        const std::optional<Vibration> lower = vibrate(solid, request, progress.part(0.1, 0.35));
+        request.with_shapes = effort.allowed_roughness.has_value();
+        const std::optional<Vibration> lower = vibrate(solid, request, progress.part(0.1, 0.3));
+        if (!lower)
+            continue;
+        if (effort.allowed_roughness) {
+            const std::optional<Grading> finer = grading_for(
+                mesh, solid, roughness(solid, *lower, request, progress.part(0.3, 0.35)), *effort.allowed_roughness);
+            const Effort last{effort.order, refined_cells * effort.cells, std::nullopt};
+            if (auto refined = finer ? attempt(mesh, spec, last, *finer, progress.part(0.35, 1)) : std::nullopt)
+                return refined;
+        }
         request.order = effort.order;
         request.with_shapes = true;
-        std::optional<Vibration> higher = lower ? vibrate(solid, request, progress.part(0.35, 1)) : std::nullopt;
+        std::optional<Vibration> higher = vibrate(solid, request, progress.part(0.35, 1));
         if (!higher)
             continue;
         const Index both = std::min(lower->squares.size(), higher->squares.size());
         const double cents =
             slow_convergence * 600 / std::log(2.0) *
             largest(lower->squares.head(both).cwiseQuotient(higher->squares.head(both)).array().log().matrix());
-        return {std::move(solid), std::move(*higher), cents};
+        return Attempt{std::move(solid), std::move(*higher), cents};
     }
-    fail("it is too thin to be solved, or its surface is in tangles; repair it, or send a greater thickness");
+    return std::nullopt;
 }
 
 /// So that a model is the same once it has been saved with few digits.
@@ -92,7 +111,10 @@ SolidSolution solve_solid(const SolidSpec& spec, double thickness, Notes* notes,
     for (Point& point : mesh.points)
         point = turn * point;
 
-    const Attempt best = attempt(mesh, spec, effort_for(spec), progress.part(0.02, 0.95));
+    const std::optional<Attempt> solved = attempt(mesh, spec, effort_for(spec), {}, progress.part(0.02, 0.95));
+    if (!solved)
+        fail("it is too thin to be solved, or its surface is in tangles; repair it, or send a greater thickness");
+    const Attempt& best = *solved;
     if (const double left_out = best.solid.volume_left_out / (best.solid.volume + best.solid.volume_left_out);
         left_out > 1e-3)
         add_note(notes, "it has bodies that do not touch. The largest is used, without the other ",
