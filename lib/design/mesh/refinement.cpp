@@ -20,12 +20,14 @@ constexpr double most_crease_slope = 0.1;   ///< Against a plane that it counts 
 constexpr double crease_width = 0.1;        ///< In cells. Creases that are closer share a plane
 constexpr double least_crease_share = 0.08; ///< Of all error, to get a plane
 
-/// Of each mode, in its few roughest pieces. The next order takes away what is spread over a wall, but little of this.
+/// Of each mode: that in its few roughest pieces, times their share of all. The next order takes away what is spread
+/// over a wall, as a high mode's is, but little of this.
 Eigen::ArrayXd local_roughness(Matrix roughness) {
     const auto few = static_cast<Index>(std::ceil(few_pieces * static_cast<double>(roughness.rows())));
     for (auto mode : roughness.colwise())
         std::sort(mode.begin(), mode.end());
-    return roughness.bottomRows(few).colwise().sum().transpose();
+    const Eigen::ArrayXd in_few = roughness.bottomRows(few).colwise().sum().transpose();
+    return in_few.square() / roughness.colwise().sum().transpose().array().max(epsilon);
 }
 
 Stretch stretch_for(const CutSolid& solid, const Vector& shares, int axis) {

@@ -25,7 +25,7 @@ Effort effort_for(const SolidSpec& spec) {
     // Many modes have short waves, which need more cells.
     const double more = std::sqrt(std::max(1.0, static_cast<double>(spec.modes) / 128));
     const std::array<Effort, 3> efforts{
-        {{4, 170 * more, std::nullopt}, {4, 1000 * more, 0.01}, {highest_order, 1500, 0.002}}};
+        {{4, 170 * more, std::nullopt}, {4, 1000 * more, 0.008}, {highest_order, 1500, 0.001}}};
     return efforts.at(static_cast<std::size_t>(spec.quality));
 }
 
