@@ -76,11 +76,12 @@ class MeshFiles(unittest.TestCase):
         path = 'p:path="/3D/Objects/bar &amp; more.model"'
         parts = (f'<component {path} objectid="1"/>'
                  f'<component {path} objectid="1" transform="-1 0 0 0 1 0 0 0 1 200 0 0"/>'
-                 f'<component {path} objectid="2"/>')
+                 f'<component {path} objectid="2"/><component {path} objectid="3"/>')
         root = model(f'<object id="1"><components>{parts}</components></object>',
                      '<item objectid="1" transform="0 1.5 0 -1 0 0 0 0 1 128 128 0"/>')
-        settings = '<config><object id="1"><part id="2" subtype="negative_part"/></object></config>'
-        objects = model(boxes(1, (100, 30, 5)) + boxes(2, (50, 50, 50), kind="other"), "")
+        settings = '<config><object id="1"><part id="3" subtype="negative_part"/></object></config>'
+        objects = model(boxes(1, (100, 30, 5)) + boxes(2, (50, 50, 50), kind="other")
+                        + boxes(3, (60, 60, 60)), "")
         patch = read(package(root, {"3D/Objects/bar & more.model": objects,
                                     "Metadata/model_settings.config": settings}))
         self.check_extent(patch, [0.03, 0.3, 0.005])

@@ -5,6 +5,7 @@
 #include "xml.hpp"
 
 #include <map>
+#include <set>
 
 namespace modal {
 namespace {
@@ -152,7 +153,8 @@ private:
         return model;
     }
 
-    /// PrusaSlicer keeps an object's modifiers among its triangles, and only its settings tell them apart.
+    /// Modifiers are no material. PrusaSlicer keeps them among an object's triangles, and the others among its
+    /// components.
     void read_slicer_settings(ModelPart& root) {
         Index id = 0;
         std::pair<Index, Index> volume; // Its first and last triangle
@@ -166,6 +168,8 @@ private:
             const std::string type = tag.text(is_type ? "value" : "subtype");
             if (is_type && type != "ModelPart")
                 modifiers[id].insert(volume);
+            if (tag.is("object", "part") && !type.empty() && type != "normal_part")
+                modifier_components_.emplace(id, tag.whole("id", highest_3mf_id));
             has_negative_parts_ = has_negative_parts_ || is_negative_part(type);
         };
         for_each_tag("Metadata/Slic3r_PE_model.config", read_tag);
@@ -195,12 +199,14 @@ private:
         const Placement placement = outer * use.placement * Eigen::Scaling(owner.unit_m / user.unit_m);
         scene_.add(object.mesh, placement);
         for (const ObjectUse& component : object.components)
-            add(component, owner, placement, depth + 1);
+            if (modifier_components_.count({use.id, component.id}) == 0)
+                add(component, owner, placement, depth + 1);
     }
 
     const OtherFile* file_;
     Notes* notes_;
     std::map<std::string, ModelPart> parts_;
+    std::set<std::pair<Index, Index>> modifier_components_; ///< The ids of an object and of what it uses
     bool has_negative_parts_ = false;
     Index declared_parts_ = 0;
     Scene scene_;
