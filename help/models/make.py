@@ -49,8 +49,9 @@ def finished(model, pitch_hz, *verbs):
 def solid(message, is_struck, radiation=1):
     """Frequencies, and gains as the mean over the points of the surface that are struck. A repeated mode counts once.
 
-    The instruments are voiced on the surface's displacement, so the rise of its velocity with frequency is taken out."""
-    model = through("modalmesh -sync", message=f"radiation {radiation}, {message}, bang")
+    The instruments are voiced on the surface's displacement, so the rise of its velocity with frequency is taken out.
+    They are solved on the even grid, since a released instrument must keep its sound."""
+    model = through("modalmesh -sync", message=f"refine 0, radiation {radiation}, {message}, bang")
     surface = model["surfaces"][0]
     low, high = ([pick(point[axis] for point in surface["points"]) for axis in range(3)] for pick in (min, max))
     struck = [k for k, point in enumerate(surface["points"]) if is_struck(*((x - a) / (b - a) for x, a, b in zip(point, low, high)))]

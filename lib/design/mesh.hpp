@@ -59,6 +59,7 @@ struct SolidSpec {
     Index modes = 64;
     Quality quality = Quality::normal;
     double radiation = 1; ///< How far levels follow what each mode radiates; at 0 they are a contact pickup's
+    bool refines = true;  ///< Whether a second grid may be laid, which is finer where the error is
 
     /// All but the mesh.
     void validate() const;

@@ -38,7 +38,7 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
                        "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a", "mass U", "bore 0 0.01 U 0.02", "bore 0 U U U"]),
     ("modalmesh", 0, ["bang", "cancel", "cancel", "quality draft", "count I", "read FILE", "read corner.stl", "bar U U U U", "revolve U 0 1 U 0 1", "outline 0 0 U N N U",
                       "material glass", "material F U F U", "unit mm", "unit auto", "size U", "thickness U", "thickness solid", "clamp U U U U U U",
-                      "clamp off", "grain y", "radiation U", "draw drawn drawn", "nearest U U U"]),
+                      "clamp off", "grain y", "radiation U", "refine I", "draw drawn drawn", "nearest U U U"]),
     ("modalview", 0, MODELS + ["bang", "read marimba", "read hall"]),
     ("modes define -k -outer", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
 ] + [("modes VERB", 0, ["bang", "sync I", "count I", "RIGHT N", "RIGHT U U"])] * 3

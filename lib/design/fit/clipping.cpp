@@ -33,7 +33,8 @@ void mark_flat_crests(const Vector& signal, Eigen::Ref<Eigen::Array<bool, Eigen:
 Vector gains_without(const Vector& signal, const std::vector<Index>& missing, const Poles& poles, Progress progress) {
     constexpr Index batch = 1024;
     Vector known = signal;
-    known(missing).setZero();
+    for (const Index n : missing)
+        known(n) = 0;
     const Sound sound(known, 0);
     Matrix gram = sound.gram(poles, poles);
     const Vector ridge = 1e-6 * gram.diagonal();

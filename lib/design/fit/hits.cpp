@@ -77,7 +77,7 @@ private:
     Vector totals_;
 };
 
-struct Event {
+struct Onset {
     Index frame = 0;
     double height = 0;  ///< The energy of its loudest frame
     double sudden = 0;  ///< The part of that frame that is new
@@ -85,10 +85,10 @@ struct Event {
     double tones = 0;   ///< The energy that it adds as tones
 };
 
-std::vector<Event> find_events(const Spectrogram& spectra) {
+std::vector<Onset> find_events(const Spectrogram& spectra) {
     const double faintest = from_db(2 * faintest_event_db) * spectra.totals().maxCoeff();
     const Index fusion = spectra.frames_in(fusion_s);
-    std::vector<Event> events;
+    std::vector<Onset> events;
     Index last_rise = -1 - fusion;
     for (Index frame = 0; frame < spectra.frames(); ++frame) {
         if (spectra.totals()(frame) <= faintest || !spectra.rises(frame))
@@ -102,7 +102,7 @@ std::vector<Event> find_events(const Spectrogram& spectra) {
         const double height =
             spectra.totals().segment(frame, std::min<Index>(3, spectra.frames() - frame)).maxCoeff(&top);
         const Eigen::ArrayXf old = 1.3F * spectra.before(frame, 2 * fusion_s);
-        const Event event{frame, height, spectra.new_part(frame + top, old), spectra.new_part(frame + 4, old)};
+        const Onset event{frame, height, spectra.new_part(frame + top, old), spectra.new_part(frame + 4, old)};
         if (event.lasting > least_new_part || event.sudden > 0.5)
             events.push_back(event);
     }
@@ -129,15 +129,15 @@ double energy_of_tones(const Matrix& sound, double rate_hz) {
 }
 
 /// Whether it is hum or hiss, which holds its level until something far louder comes.
-bool is_background(const Spectrogram& spectra, const Event& event, const Event& next) {
+bool is_background(const Spectrogram& spectra, const Onset& event, const Onset& next) {
     const Index third = (next.frame - event.frame) / 3;
     const auto level = [&](Index first) { return spectra.totals().segment(first, third).sum(); };
     return next.height > 4 * event.height && level(next.frame - third) >= 0.5 * level(event.frame);
 }
 
-std::vector<Event> without_echoes(const std::vector<Event>& events, const Spectrogram& spectra) {
-    std::vector<Event> kept;
-    for (const Event& event : events) {
+std::vector<Onset> without_echoes(const std::vector<Onset>& events, const Spectrogram& spectra) {
+    std::vector<Onset> kept;
+    for (const Onset& event : events) {
         const double ratio = kept.empty() ? 1 : event.height / kept.back().height;
         if (kept.empty() || ratio > from_db(-2 * faintest_hit_db) ||
             (event.frame - kept.back().frame > spectra.frames_in(latest_echo_s) &&
@@ -154,7 +154,7 @@ Hits find_hits(const Matrix& sound, double rate_hz, bool echoes, Progress progre
     if (size < 64 || sound.rows() < 8 * size) // Too slow or too short to be heard as several
         return {{{0, sound.rows()}}};
     const Spectrogram spectra(sound, rate_hz, size, progress);
-    std::vector<Event> events = find_events(spectra);
+    std::vector<Onset> events = find_events(spectra);
     if (echoes)
         events = without_echoes(events, spectra);
     const auto start_of = [&](Index k) {
@@ -180,7 +180,7 @@ Hits find_hits(const Matrix& sound, double rate_hz, bool echoes, Progress progre
             continue;
         }
         // A noise early in the ring does less harm than the loss of all that follows it.
-        const Event& hit = events[k];
+        const Onset& hit = events[k];
         const Index from = start_of(k);
         while (k + 1 < count(events) && !is_hit(k + 1) && events[k + 1].frame < hit.frame + spectra.frames_in(0.5) &&
                spectra.totals()(events[k + 1].frame - 1) > 0.01 * hit.height)

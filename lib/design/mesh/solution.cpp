@@ -26,7 +26,8 @@ Effort effort_for(const SolidSpec& spec) {
     const double more = std::sqrt(std::max(1.0, static_cast<double>(spec.modes) / 128));
     const std::array<Effort, 3> efforts{
         {{4, 170 * more, std::nullopt}, {4, 1000 * more, 0.008}, {highest_order, 1500, 0.001}}};
-    return efforts.at(static_cast<std::size_t>(spec.quality));
+    const Effort effort = efforts.at(static_cast<std::size_t>(spec.quality));
+    return spec.refines ? effort : Effort{effort.order, effort.cells, std::nullopt};
 }
 
 /// A wood's L, R and T: the grain, and then the longer and the shorter of the other sides, as it is sawn for
@@ -94,7 +95,8 @@ bool SolidSolution::serves(const SolidSpec& other, double other_thickness) const
     const Stiffness own = stiffness_of(spec.material, {0, 1, 2});
     const Stiffness wanted = stiffness_of(other.material, {0, 1, 2});
     return spec.mesh == other.mesh && spec.modes == other.modes && spec.quality == other.quality &&
-           spec.grain_axis == other.grain_axis && own.normal == wanted.normal && own.shear == wanted.shear &&
+           spec.refines == other.refines && spec.grain_axis == other.grain_axis && own.normal == wanted.normal &&
+           own.shear == wanted.shear &&
            (!thickness_counted || thickness == other_thickness || std::abs(other_thickness / thickness - 1) < 1e-6) &&
            (spec.clamp && other.clamp ? spec.clamp->low == other.clamp->low && spec.clamp->high == other.clamp->high
                                       : !spec.clamp && !other.clamp);
