@@ -50,6 +50,11 @@ template <class... Parts>
     throw Error(words(parts...));
 }
 
+inline void require_within(double value, double least, double most, const char* name) {
+    if (!(value >= least && value <= most))
+        fail(name, " must be from ", least, " to ", most);
+}
+
 /// Runs `action`, and puts `context` (a file, a line) in front of any Error from it.
 template <class Action>
 auto in_context(const std::string& context, const Action& action) {

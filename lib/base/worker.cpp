@@ -1,8 +1,11 @@
 #include "worker.hpp"
 
+#include <atomic>
 #include <chrono>
+#include <system_error>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #if defined(_WIN32)
 #include <windows.h>
@@ -83,6 +86,37 @@ long times_slept() noexcept {
     const bool slept = yielded && idle_s - counted_s > shortest_sleep_s;
     counted_s = slept || !yielded ? idle_s : counted_s;
     return sleeps += slept ? 1 : 0;
+}
+
+void run_on_spare_cores(std::ptrdiff_t tasks, const std::function<void(std::ptrdiff_t)>& work) {
+    std::atomic<std::ptrdiff_t> next{0};
+    std::atomic<bool> failed{false};
+    std::exception_ptr failure;
+    const auto take_tasks = [&]() noexcept {
+        try {
+            for (std::ptrdiff_t task = next++; task < tasks && !failed; task = next++)
+                work(task);
+        } catch (const std::exception&) {
+            if (!failed.exchange(true))
+                failure = std::current_exception();
+        }
+    };
+    const auto cores = static_cast<std::ptrdiff_t>(std::thread::hardware_concurrency());
+    std::vector<std::thread> helpers;
+    helpers.reserve(cores);
+    try {
+        for (std::ptrdiff_t busy = 1; busy < cores - 1 && busy < tasks; ++busy)
+            helpers.emplace_back([&] {
+                yield_to_audio();
+                take_tasks();
+            });
+    } catch (const std::system_error&) { // NOLINT(bugprone-empty-catch): fewer threads do it too
+    }
+    take_tasks();
+    for (std::thread& helper : helpers)
+        helper.join();
+    if (failure)
+        std::rethrow_exception(failure);
 }
 
 void run_in_background(std::function<void()> work) {

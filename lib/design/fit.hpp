@@ -3,7 +3,9 @@
 #pragma once
 
 #include "../base/progress.hpp"
-#include "../model/model.hpp"
+#include "../base/recording.hpp"
+#include "../dsp/instrument.hpp"
+#include "sample_map.hpp"
 
 #include <optional>
 
@@ -61,6 +63,24 @@ void require_fit_length(Index samples, double rate_hz, const FitOptions& options
 /// `recording` is samples x channels. The result is a typed model, or from `dense` a discrete one, with an output for
 /// each channel of a source.
 Fit fit_recording(const Matrix& recording, double rate_hz, const FitOptions& options = {}, Progress progress = {});
+
+struct LibraryOptions {
+    std::optional<Index> most_modes{}; ///< Of each key, for all its layers
+    std::optional<double> attack_s{};
+};
+
+struct LibraryFit {
+    Instrument instrument;
+    Index samples = 0; ///< That it has a model for
+    Notes notes;
+};
+
+/// Takes a path, and may throw an Error. Several threads call it at once.
+using SoundReader = std::function<Recording(const std::string&)>;
+
+/// An instrument of all the samples, on all cores but one. A sample that cannot be fitted is left out, with a note.
+LibraryFit fit_library(const SampleMap& map, const SoundReader& read_sound, const LibraryOptions& options = {},
+                       Progress progress = {});
 
 inline constexpr Index most_response_points = Index{1} << 20;
 

@@ -5,9 +5,7 @@ namespace modal {
 Contact::Contact(ContactKind kind, Index outputs, const Kernel& kernel)
     : ModePlayer({0, false, most_contacts}, 1, outputs, kernel) {
     contact_.kind = given_contact_.kind = kind;
-    controls_.even = true;
-    controls_.track = 0.5;
-    controls_.limit = 1;
+    controls_ = keyboard_controls();
     controls_.mallet_s = mallet_width_s(0.6);
     body_.set_controls(controls_);
 }

@@ -5,7 +5,7 @@
 namespace modal {
 namespace {
 
-ModePlayer::Ready ready_of(const InstrumentPtr& instrument) noexcept {
+ModePlayer::Ready ready_of(const PreparedInstrumentPtr& instrument) noexcept {
     return {PreparedPtr(instrument, instrument->last_set.get()), instrument};
 }
 
@@ -13,7 +13,8 @@ ModePlayer::Ready ready_of(const InstrumentPtr& instrument) noexcept {
 
 ModePlayer::ModePlayer(const Cast& cast, Index inputs, Index outputs, const Kernel& kernel)
     : workshop_(std::make_shared<Workshop>(cast, make_ports(inputs, outputs), kernel)),
-      stage_(make_ports(inputs, outputs), kernel), given_(workshop_->make({})), instrument_(given_) {}
+      stage_(make_ports(inputs, outputs), kernel), given_(workshop_->make({})), instrument_(given_),
+      given_ports_(stage_.ports) {}
 
 void ModePlayer::prepare(double rate_hz) {
     require_rate(rate_hz);
@@ -21,7 +22,7 @@ void ModePlayer::prepare(double rate_hz) {
         return;
     Order order;
     order.rate_hz = rate_hz;
-    const InstrumentPtr instrument = workshop_->make(order);
+    const PreparedInstrumentPtr instrument = workshop_->make(order);
     rate_hz_ = rate_hz;
     take_ready(ready_of(instrument));
 }
@@ -59,9 +60,12 @@ void ModePlayer::take_ready(const Ready& ready) {
     if (!ready.instrument || ready.instrument->maker.owner_before(workshop_) ||
         workshop_.owner_before(ready.instrument->maker))
         return swap_in(ready.model);
-    given_ = ready.instrument->rate_hz == rate_hz_ ? ready.instrument : workshop_->make({});
+    const PreparedInstrumentPtr next = ready.instrument->rate_hz == rate_hz_ ? ready.instrument : workshop_->make({});
+    note_given(*next);
+    given_ = next;
     const auto swap = [this](const Event& event, Index) {
-        instrument_ = std::static_pointer_cast<const Instrument>(event.payload);
+        before_swap(*static_cast<const PreparedInstrument*>(event.payload.get()));
+        instrument_ = std::static_pointer_cast<const PreparedInstrument>(event.payload);
         follow_instrument();
     };
     post(Event::of(Event::Kind::control, swap, given_));
@@ -71,18 +75,22 @@ bool ModePlayer::collect() const {
     return workshop_->collect();
 }
 
-ZonePtr ModePlayer::zone_of(double key) const noexcept {
-    for (const Zone& zone : instrument_->zones)
-        if (key >= zone.keys.low - 0.5 && key < zone.keys.high + 0.5)
+ZonePtr ModePlayer::zone_of(double key, double velocity, std::optional<double> pitch) const noexcept {
+    for (const PreparedZone& zone : instrument_->zones)
+        if (zone.keys.holds(zone.layers->zone().sampled ? pitch.value_or(key) : key, velocity))
             return {instrument_, &zone};
-    return nullptr;
+    return pitch ? zone_of(key, velocity) : nullptr;
 }
 
 void ModePlayer::set_position(Side side, std::optional<Index> port, Position position) {
     require_position(side, port, count(stage_.ports.on(side)), position);
-    post([this, side, first = port.value_or(-1), position] {
-        Ports::Positions& positions = stage_.ports.on(side);
+    const auto move = [side, first = port.value_or(-1), position](Ports& ports) {
+        Ports::Positions& positions = ports.on(side);
         std::fill_n(positions.begin() + std::max<Index>(first, 0), first < 0 ? positions.size() : 1, position);
+    };
+    move(given_ports_);
+    post([this, move] {
+        move(stage_.ports);
         follow_controls();
     });
 }

@@ -20,7 +20,7 @@ public:
     /// A model with all that this player needs for it. To copy or drop one frees nothing.
     struct Ready {
         PreparedPtr model;
-        InstrumentPtr instrument;
+        PreparedInstrumentPtr instrument;
     };
 
     /// Sets the sample rate, and keeps what rings. Allocates.
@@ -47,11 +47,11 @@ public:
     /// The one that was set last, or null.
     const ModelPtr& model() const noexcept { return given_->last_set->model; }
 
-    void set_tilt(double db_per_octave) { change(controls_.tilt_db_per_octave, require_tilt(db_per_octave)); }
+    void set_tilt(double db_per_octave) { change(&Controls::tilt_db_per_octave, require_tilt(db_per_octave)); }
     /// Moves one port, or with no port all on that side. It holds for this and later models with shapes.
     void set_position(Side side, std::optional<Index> port, Position position);
     /// Always uses the recursion in double precision, which is slower.
-    void set_exact(bool exact) noexcept { change(controls_.exact, exact); }
+    void set_exact(bool exact) noexcept { change(&Controls::exact, exact); }
 
 protected:
     ModePlayer(const Cast& cast, Index inputs, Index outputs, const Kernel& kernel);
@@ -60,24 +60,27 @@ protected:
     virtual void follow_settings() noexcept = 0;
     virtual void follow_instrument() noexcept = 0;
 
+    void follow_controls() noexcept final;
+
     /// The settings must be valid.
     void post_contact(const ContactSettings& settings) noexcept;
     std::function<Ready()> preparer_of(Order order) const;
     /// Prepares, swaps and frees.
     void carry_out(const std::function<Ready()>& prepare);
-    /// Null if there is none for this key.
-    ZonePtr zone_of(double key = 0) const noexcept;
+    /// Null if there is none for this note. `pitch` is what a scale has made of the key.
+    ZonePtr zone_of(double key = 0, double velocity = 127, std::optional<double> pitch = std::nullopt) const noexcept;
+    /// A result of preparer_of() has been given; and its turn has come, with `instrument_` still the old one.
+    virtual void note_given(const PreparedInstrument& /*next*/) noexcept {}
+    virtual void before_swap(const PreparedInstrument& /*next*/) noexcept {}
 
     std::shared_ptr<Workshop> workshop_;
     Stage stage_;
     /// As they were last asked for, and as they are played. They differ while events wait.
-    InstrumentPtr given_;
-    InstrumentPtr instrument_;
+    PreparedInstrumentPtr given_;
+    PreparedInstrumentPtr instrument_;
     ContactSettings given_contact_;
     ContactSettings contact_;
-
-private:
-    void follow_controls() noexcept final;
+    Ports given_ports_;
 };
 
 } // namespace modal

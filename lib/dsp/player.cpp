@@ -21,51 +21,51 @@ double mallet_width_s(double hardness) {
 void Player::set_gain(double gain) {
     if (!(std::abs(gain) <= 1e30))
         fail("the gain must be a finite number");
-    change(controls_.gain, gain);
+    change(&Controls::gain, gain);
 }
 
 void Player::set_ramp_s(double ramp_s) {
     if (!(ramp_s >= 0 && ramp_s <= 3600))
         fail("the ramp must be from 0 to one hour");
-    change(controls_.ramp_s, ramp_s);
+    change(&Controls::ramp_s, ramp_s);
 }
 
 void Player::set_hardness(double hardness) {
-    change(controls_.mallet_s, mallet_width_s(hardness));
+    change(&Controls::mallet_s, mallet_width_s(hardness));
 }
 
 void Player::set_fundamental_hz(double freq_hz) {
     if (!(freq_hz >= 0 && freq_hz < infinity))
         fail("the frequency must be finite and above 0, or 0 for the model's own");
-    change(controls_.fundamental_hz, freq_hz);
+    change(&Controls::fundamental_hz, freq_hz);
 }
 
 void Player::set_transposition(double semitones) {
     if (!(std::abs(semitones) <= 240))
         fail("the transposition must be from -240 to 240 semitones");
-    change(controls_.semitones, semitones);
+    change(&Controls::semitones, semitones);
 }
 
 void Player::set_decay_factor(double factor) {
     if (!(factor >= 1e-30))
         fail("the decay factor multiplies every T60, and must be above 0");
-    change(controls_.decay_factor, std::min(factor, 1e30));
+    change(&Controls::decay_factor, std::min(factor, 1e30));
 }
 
 void Player::set_damper_t60_s(double t60_s) {
-    change(controls_.damper_per_s, std::min(decay_from_t60(t60_s), 1e9));
+    change(&Controls::damper_per_s, std::min(decay_from_t60(t60_s), 1e9));
 }
 
 void Player::set_track(double amount) {
     if (!(amount >= 0 && amount <= 1))
         fail("the tracking must be from 0 to 1");
-    change(controls_.track, amount);
+    change(&Controls::track, amount);
 }
 
 void Player::set_limit(double peak) {
     if (!(peak == 0 || (peak >= 1e-20 && peak <= 1e20)))
         fail("the limit must be a peak above 0, or 0 for none");
-    change(controls_.limit, peak);
+    change(&Controls::limit, peak);
 }
 
 double Player::sample_of(const Event& event) const noexcept {

@@ -31,8 +31,10 @@ public:
     /// How far decay times and the mallet's width follow the pitch: 0 is not at all, and 1 like a tape.
     void set_track(double amount);
     /// A strike keeps the peak that it has on the unchanged model.
-    void set_even(bool even) { change(controls_.even, even); }
-    void set_level(Level level) { change(controls_.level, level); }
+    void set_even(bool even) { set_even(even ? Even::peak : Even::off); }
+    /// Or else its loudness.
+    void set_even(Even even) { change(&Controls::even, even); }
+    void set_level(Level level) { change(&Controls::level, level); }
     /// No sample passes `peak`; 0 is no limit.
     void set_limit(double peak);
 
@@ -70,9 +72,10 @@ protected:
             post(Event::of(Event::Kind::control, [action](const Event&, Index) { action(); }));
     }
     template <class Value>
-    void change(Value& control, Value value) noexcept {
-        post([this, control = &control, value] {
-            *control = value;
+    void change(Value Controls::*control, Value value) noexcept {
+        given_controls_.*control = value;
+        post([this, control, value] {
+            controls_.*control = value;
             follow_controls();
         });
     }
@@ -94,7 +97,9 @@ protected:
     void rest() noexcept { limiter_ = {}; }
 
     double rate_hz_ = 48000;
+    /// As they are played, and as they were last asked for. They differ while events wait.
     Controls controls_;
+    Controls given_controls_;
 
 private:
     /// In the block that starts now; below 0 if the event is late.

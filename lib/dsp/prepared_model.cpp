@@ -12,6 +12,11 @@
 namespace modal {
 namespace {
 
+std::uint64_t next_model_id() noexcept {
+    static std::atomic<std::size_t> made{0};
+    return ++made;
+}
+
 /// What lets a tilt or a position be followed in vectors.
 void tabulate_gains(PreparedModel& model) {
     const Model& sampled = model.sampled;
@@ -70,6 +75,14 @@ bool is_quick_to_prepare(const Model& model, double rate_hz) noexcept {
     return work <= limits::fit_modes && !resampled && model.attacks.empty();
 }
 
+PreparedPtr prepare_variant(const PreparedModel& like, Model sampled, std::shared_ptr<const PreparedAttacks> attacks) {
+    PreparedModel variant{like.model, std::move(sampled), like.shapes,       like.fundamental_hz, like.strike_height,
+                          like.typed, like.rigid,         like.cancellation, std::move(attacks)};
+    variant.id = next_model_id();
+    tabulate_gains(variant);
+    return std::make_shared<const PreparedModel>(std::move(variant));
+}
+
 PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     if (!model)
         fail("there is no model to play");
@@ -94,8 +107,7 @@ PreparedPtr prepare_model(ModelPtr model, double rate_hz) {
     prepared.model = std::move(model);
     if (prepared.branch_has_shapes())
         prepared.placed_taps = find_placed_taps(*prepared.model, rate_hz);
-    static std::atomic<std::size_t> made{0};
-    prepared.id = ++made;
+    prepared.id = next_model_id();
     tabulate_gains(prepared);
     cut_into_slices(prepared);
     if (is_large(sampled))

@@ -57,7 +57,10 @@ using PreparedPtr = std::shared_ptr<const PreparedModel>;
 
 /// Allocates. Throws if the model is null or cannot be played at this rate.
 PreparedPtr prepare_model(ModelPtr model, double rate_hz);
-/// Whether that takes only a small part of a block of audio.
+/// Other plain modes in place of those of `like`, which are about as ill-conditioned. They are at its rate and sorted.
+PreparedPtr prepare_variant(const PreparedModel& like, Model sampled,
+                            std::shared_ptr<const std::vector<PreparedAttack>> attacks);
+/// Whether prepare_model() takes only a small part of a block of audio.
 bool is_quick_to_prepare(const Model& model, double rate_hz) noexcept;
 
 } // namespace modal

@@ -2,6 +2,8 @@
 
 #include "mode_player.hpp"
 
+#include <random>
+
 namespace modal {
 
 /// Plays models from a keyboard, with voice stealing. A voice is a resonator that borrows an engine while it sounds.
@@ -16,9 +18,28 @@ public:
     /// So that a chord stays under full scale, each voice has this gain.
     static constexpr double headroom = 0.25;
 
+    static constexpr int midi_channels = 16;
+
+    /// The notes that a message is for; at first, all.
+    struct Target {
+        std::optional<double> key{};
+        std::optional<int> channel{}; ///< Without a key, it also holds for the channel's later notes
+        bool only_held = false;       ///< As in MPE, where a channel soon goes to another note
+    };
+
     /// If they are `apart`, each voice has a channel of its own at each output.
     explicit Voices(Index voices = 16, Index outputs = 1, bool apart = false, const Kernel& kernel = best_kernel());
     ~Voices() override;
+
+    /// New notes play it, with its settings, and notes that ring end as they would have. Allocates.
+    void set_instrument(InstrumentPtr instrument) { carry_out(instrument_preparer(std::move(instrument))); }
+    /// Of later notes; null is equal temperament. Allocates.
+    void set_scale(ScalePtr scale) { carry_out(scale_preparer(std::move(scale))); }
+    /// The same two for another thread, as preparer() is.
+    std::function<Ready()> instrument_preparer(InstrumentPtr instrument) const;
+    std::function<Ready()> scale_preparer(ScalePtr scale) const;
+    /// All that has been set. It has no zone before the first model. Allocates.
+    Instrument instrument() const;
 
     /// All keys play the model for all again. What rings goes on. Allocates, as set_model() does.
     void forget_zones();
@@ -32,6 +53,12 @@ public:
     void set_release_t60_s(double t60_s);
     /// From 0, where every output has every key, to 1, where they fan out from the first to the last.
     void set_spread(double amount);
+    /// Whether a new model also changes the notes that ring.
+    void set_live(bool live) noexcept { change_keyboard(&KeyboardSettings::live, live); }
+    /// From 0 to 1: how much notes differ in level, hardness and position. Above 0, a key's takes come in turn.
+    void set_variation(double amount);
+    /// Starts those differences afresh. The same seed gives the same ones.
+    void set_seed(std::uint32_t seed) noexcept;
 
     /// Later notes are played as by a Contact, or with none by a plain strike.
     void set_contact(std::optional<ContactKind> kind);
@@ -46,17 +73,27 @@ public:
     }
 
     /// Plays a MIDI key, which may be fractional, `delay_samples` into what process() plays next. The amplitude is the
-    /// square of the velocity over 127, and a velocity of 0 releases the key.
-    void note(double key, double velocity, Index delay_samples = 0) noexcept;
+    /// square of the velocity over 127, and a velocity of 0 releases the key. Each channel, from 0, has keys of its
+    /// own.
+    void note(double key, double velocity, Index delay_samples = 0, std::optional<int> channel = std::nullopt) noexcept;
     /// The same at the fundamental that has been set, or else at the model's own, with the greatest hardness.
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;
     void set_sustain(bool down) noexcept;
     void release_all() noexcept;
-    /// Of all keys; or of one, until it is played again.
-    void bend(double semitones, std::optional<double> key = std::nullopt) noexcept;
+    /// Lifts the keys, which the pedal may still hold.
+    void lift(const Target& target) noexcept;
+    /// Of all keys; or of one, until it is played again. The bends of all keys, of a channel and of a key add up.
+    void bend(double semitones, std::optional<double> key = std::nullopt) noexcept { bend(semitones, Target{key}); }
+    void bend(double semitones, const Target& target) noexcept;
     /// Of a contact, in the same way. Until there is a motion, a bow or a breath takes one from the velocity.
-    void set_motion(double motion, std::optional<double> key = std::nullopt) noexcept;
-    void set_pressure(double pressure, std::optional<double> key = std::nullopt) noexcept;
+    void set_motion(double motion, std::optional<double> key = std::nullopt) noexcept {
+        set_motion(motion, Target{key});
+    }
+    void set_motion(double motion, const Target& target) noexcept;
+    void set_pressure(double pressure, std::optional<double> key = std::nullopt) noexcept {
+        set_pressure(pressure, Target{key});
+    }
+    void set_pressure(double pressure, const Target& target) noexcept;
 
     /// The signal drives every held key. `out` has channels() signals, those of the first output first, and any may be
     /// the same memory as `in`.
@@ -70,17 +107,42 @@ public:
 
 private:
     struct Voice;
+    struct Note;
+    struct Channel {
+        double bend_semitones = 0;
+        std::optional<double> motion{};
+        std::optional<double> pressure{};
+    };
 
     template <class Action>
     void post_timed(const Action& action) noexcept;
+    template <class Value>
+    void change_keyboard(Value KeyboardSettings::*setting, Value value) noexcept {
+        given_keyboard_.*setting = value;
+        post([this, setting, value] {
+            keyboard_.*setting = value;
+            follow_settings();
+        });
+    }
     void make_room_for(const ContactSettings& settings);
+
+    void note_given(const PreparedInstrument& next) noexcept override;
+    void before_swap(const PreparedInstrument& next) noexcept override;
+    void restart_variation() noexcept;
+    /// From -1 to 1, times the variation.
+    double draw() noexcept;
 
     void follow_settings() noexcept override;
     void follow_instrument() noexcept override;
     void silence() noexcept override;
 
+    void take_up_settings(Voice& voice) const noexcept;
     void tune(Voice& voice) const noexcept;
     void steer(Voice& voice) const noexcept;
+    void steer_all(const Target& target, double Voice::*control, double value) noexcept;
+    Channel& channel_of(const Target& target) noexcept {
+        return channels_[std::clamp(target.channel.value_or(0), 0, midi_channels - 1)];
+    }
     bool load(Voice& voice, const ZonePtr& zone) noexcept;
     Index work_for(const Voice& voice) const noexcept;
     void renew(Voice& voice) noexcept;
@@ -91,7 +153,7 @@ private:
 
     Voice& take_voice() noexcept;
     void end(Voice& voice) noexcept;
-    void start(double key, double amplitude, double hardness, Index delay_samples) noexcept;
+    void start(const Note& note) noexcept;
 
     template <class Sample>
     void process_as(const Sample* in, Sample* const* out, Index samples) noexcept;
@@ -106,12 +168,13 @@ private:
     bool any_stale_ = false;
     Index turn_ = 0;
     Index turn_credit_ = 0;
-    std::array<double, 2> hardness_{0.7, 1};
-    double release_per_s_ = ln_1000 / 0.3;
+    KeyboardSettings keyboard_;
+    KeyboardSettings given_keyboard_;
+    Controls followed_; ///< The controls when the voices last heard of a change
     double bend_semitones_ = 0;
-    bool touched_ = false;
-    std::optional<double> motion_;
-    double pressure_ = 0.5;
+    std::array<Channel, midi_channels> channels_{};
+    std::mt19937 random_;
+    std::array<Index, 128> turns_{}; ///< How often each key has been played
     bool sustain_ = false;
     Ramp spread_;
     Chunk in_ = Chunk::Zero();

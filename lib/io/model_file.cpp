@@ -6,7 +6,10 @@
 #include "file.hpp"
 #include "formats/mat_file.hpp"
 #include "formats/modes.hpp"
+#include "formats/native.hpp"
 #include "formats/uff.hpp"
+#include "instrument_file.hpp"
+#include "sample_library.hpp"
 #include "sound_file.hpp"
 #include "text.hpp"
 
@@ -59,7 +62,7 @@ std::string write_impulse(const std::string& path, const Model& model, double ra
 
 } // namespace
 
-Model parse_model(std::string_view bytes, const std::vector<std::string>& columns, Notes* notes) {
+Playable parse_playable(std::string_view bytes, const std::vector<std::string>& columns, Notes* notes) {
     Model model;
     if (is_mat_file(bytes))
         fail("a MAT-file holds matrices, not modes; read it with [ss2modal] or [pfe]");
@@ -70,14 +73,31 @@ Model parse_model(std::string_view bytes, const std::vector<std::string>& column
     } else if (is_uff(bytes)) {
         model = parse_uff_modes(bytes, notes);
     } else if (const std::string text = decode_text(bytes); is_json_object(text)) {
-        model = is_resonators_json(text) ? parse_resonators_json(text) : parse_native(text);
+        if (is_resonators_json(text))
+            model = parse_resonators_json(text);
+        else if (const Json json = parse_json(text); native::version_of(json) < native::instrument_version)
+            model = native::to_model(json);
+        else
+            return {nullptr, share(native::to_instrument(json))};
     } else if (is_calculix(text)) {
         model = parse_calculix(text, notes);
     } else {
         model = columns.empty() && is_coll(text) ? parse_coll(text) : parse_mode_table(text, columns, notes);
     }
-    validate(model);
-    return model;
+    return {share(std::move(model))};
+}
+
+Playable read_playable(const std::string& path, const std::vector<std::string>& columns, Notes* notes) {
+    return in_context(path, [&] {
+        if (is_sample_library(path))
+            fail("it is a library of samples; read it with [modalfit], and write the instrument that comes of it");
+        return parse_playable(read_file(path), columns, notes);
+    });
+}
+
+Model parse_model(std::string_view bytes, const std::vector<std::string>& columns, Notes* notes) {
+    const Playable playable = parse_playable(bytes, columns, notes);
+    return playable.model ? *playable.model : *middle_model(*playable.instrument);
 }
 
 Model read_model(const std::string& path, const std::vector<std::string>& columns, Notes* notes) {

@@ -7,7 +7,8 @@
 
 namespace modal {
 
-/// Recognises the format by content. `columns` name those of a table that has no header.
+/// Recognises the format by content. `columns` name those of a table that has no header. Of an instrument, it gives the
+/// middle_model().
 Model read_model(const std::string& path, const std::vector<std::string>& columns = {}, Notes* notes = nullptr);
 Model parse_model(std::string_view bytes, const std::vector<std::string>& columns = {}, Notes* notes = nullptr);
 

@@ -1,6 +1,7 @@
 #include "sound_file.hpp"
 
 #include "../model/model.hpp"
+#include "file.hpp"
 #include "formats/sounds.hpp"
 #include "text.hpp"
 
@@ -60,6 +61,10 @@ Recording parse_sound(std::string_view bytes, Notes* notes) {
     if (!sound)
         refuse_sound(bytes);
     return std::move(*sound);
+}
+
+Recording read_sound(const std::string& path) {
+    return parse_sound(read_file(path));
 }
 
 std::string wav_bytes(const Recording& sound) {

@@ -8,13 +8,22 @@ namespace {
 
 struct Registry {
     std::mutex mutex;
-    std::map<std::string, ModelPtr> models;
+    std::map<std::string, Playable> models;
     Index names_given = 0;
 };
 
 Registry& registry() {
     static auto* const instance = new Registry; // Never destroyed: hosts free their objects late
     return *instance;
+}
+
+template <class Pointer>
+Pointer find_named(const std::string& name, Pointer Playable::*kind, const char* what) {
+    const std::lock_guard lock(registry().mutex);
+    const auto found = registry().models.find(name);
+    if (found == registry().models.end() || !(found->second.*kind))
+        fail("there is no ", what, " named '", name, "'; connect the outlet of an object that makes one");
+    return found->second.*kind;
 }
 
 } // namespace
@@ -29,17 +38,17 @@ ModelName::~ModelName() {
     registry().models.erase(text_);
 }
 
-void ModelName::publish(ModelPtr model) const {
+void ModelName::publish(Playable playable) const {
     const std::lock_guard lock(registry().mutex);
-    registry().models[text_].swap(model);
+    std::swap(registry().models[text_], playable);
 }
 
 ModelPtr find_model(const std::string& name) {
-    const std::lock_guard lock(registry().mutex);
-    const auto found = registry().models.find(name);
-    if (found == registry().models.end())
-        fail("there is no model named '", name, "'; connect the outlet of an object that makes one");
-    return found->second;
+    return find_named(name, &Playable::model, "model");
+}
+
+std::shared_ptr<const Instrument> find_instrument(const std::string& name) {
+    return find_named(name, &Playable::instrument, "instrument");
 }
 
 } // namespace modal

@@ -11,10 +11,6 @@ Index count_contacts(const ContactSettings& settings) noexcept {
 }
 
 void validate(const ContactSettings& settings) {
-    const auto require_within = [](double value, double least, double most, const char* name) {
-        if (!(value >= least && value <= most))
-            fail(name, " must be from ", least, " to ", most);
-    };
     require_within(settings.weight, 1e-6, 1000, "the weight");
     require_within(settings.tension, 0, 100, "the tension");
     if (settings.hammer) {

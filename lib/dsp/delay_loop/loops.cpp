@@ -1,6 +1,7 @@
 #include "loops.hpp"
 
 #include "../../model/sampling.hpp"
+#include "../levels/loudness.hpp"
 #include "gains.hpp"
 
 namespace modal {
@@ -150,7 +151,7 @@ void RingingLoops::strike(const Strike& strike) noexcept {
 Pulse RingingLoops::aim(const Strike& strike) noexcept {
     const double semitones = semitones_(strike.delay_samples);
     const double amplitude =
-        strike.amplitude * (strike.even ? trial_->evening_gain(controls_, strike.mallet_s, semitones) : 1);
+        strike.amplitude * (strike.even != Even::off ? trial_->evening_gain(controls_, strike, semitones) : 1);
     input_peak_ = std::max(input_peak_, std::abs(amplitude));
     position_.finish();
     comb_.finish();
@@ -159,16 +160,20 @@ Pulse RingingLoops::aim(const Strike& strike) noexcept {
             mallet_samples(strike.mallet_s, pitch_.goal(semitones) - to_semitones(own_hz()))};
 }
 
-double RingingLoops::evening_gain(Controls controls, double mallet_s, double semitones) noexcept {
-    if (own_peak_ == 0) {
+double RingingLoops::evening_gain(Controls controls, const Strike& strike, double semitones) noexcept {
+    const bool by_loudness = strike.even == Even::loudness;
+    if (own_peak_ == 0 || (by_loudness && own_loudness_ == 0)) {
         set_controls({});
         own_peak_ = peak_of(0, to_semitones(own_hz()));
+        own_loudness_ = by_loudness ? loudness_of(0, to_semitones(own_hz())) : 0;
     }
     controls.gain = 1;
     controls.level = Level::raw;
     set_controls(controls);
-    const double peak = peak_of(mallet_s, semitones);
-    return peak > 1e-7 * own_peak_ ? own_peak_ / peak : 1;
+    const double peak = peak_of(strike.mallet_s, semitones);
+    const double gain = peak > 1e-7 * own_peak_ ? own_peak_ / peak : 1;
+    const double loudness = by_loudness ? loudness_of(strike.mallet_s, semitones) : 0;
+    return loudness > 0 && own_loudness_ > 0 ? std::min(own_loudness_ / loudness, most_loudness_boost * gain) : gain;
 }
 
 bool RingingLoops::branch_off(RingingLoops& main, double semitones) noexcept {
@@ -205,6 +210,32 @@ double RingingLoops::peak_of(double mallet_s, double semitones) noexcept {
     }
     clear();
     return peak;
+}
+
+double RingingLoops::loudness_of(double mallet_s, double semitones) noexcept {
+    // The first stretches of whole periods are played, and the rest is foreseen from how they fall.
+    constexpr Index stretches = 4;
+    const double period_samples = rate_hz_ / std::max(std::exp2(pitch_.goal(semitones) / 12), lowest_loop_hz);
+    const auto stretch =
+        static_cast<Index>(std::min(period_samples * std::ceil(0.01 * rate_hz_ / period_samples), 4096.0));
+    strike({1, 0, 0, mallet_s});
+    semitones_.setConstant(semitones);
+    AWeighting weighted(rate_hz_);
+    std::array<double, stretches + 1> energies{};
+    for (Index start = 0; start < stretches * stretch; start += chunk_samples) {
+        in_.setZero();
+        process(chunk_samples, 0);
+        for (Index n = 0; n < chunk_samples; ++n)
+            energies[std::min(stretches, (start + n) / stretch)] += std::pow(weighted(out_(n, 0)), 2);
+    }
+    clear();
+    // The upper partials die first, so the fall slows down.
+    const double last = energies[stretches - 1];
+    const double power = std::max(0.0, std::log((energies[1] + 1e-300) / (last + 1e-300)) / std::log(3.5 / 1.5));
+    double energy = energies[0] + energies[1] + energies[2];
+    for (Index k = stretches - 1; static_cast<double>(k * stretch) < loudness_window_s * rate_hz_; ++k)
+        energy += last * std::pow((static_cast<double>(k) + 0.5) / 3.5, -power);
+    return std::sqrt(energy);
 }
 
 bool RingingLoops::still_fed() const noexcept {

@@ -69,8 +69,9 @@ private:
     void release_position() noexcept;
     /// Plays the start of a strike of 1 in silence, and clears.
     double peak_of(double mallet_s, double semitones) noexcept;
+    double loudness_of(double mallet_s, double semitones) noexcept;
     /// Of the trial: what gives a strike with these controls the peak that it has with none.
-    double evening_gain(Controls controls, double mallet_s, double semitones) noexcept;
+    double evening_gain(Controls controls, const Strike& strike, double semitones) noexcept;
     Pulse aim(const Strike& strike) noexcept;
     /// Whether some of its input has yet to reach the loops.
     bool still_fed() const noexcept;
@@ -88,6 +89,7 @@ private:
     Fades<EnsemblePtr> ensembles_;
     RingingLoops* trial_;
     double own_peak_ = 0; ///< Of the trial's strike with no controls; 0 if that is not known
+    double own_loudness_ = 0;
     Ticks arrived_samples_ = 0;
     double wanted_position_ = 0;
     double signal_hz_ = 0;      ///< The last value of the frequency signal, or -1 to have it read anew

@@ -2,6 +2,7 @@
 
 #include "../parts/mallet.hpp"
 #include "../resonator/attack.hpp"
+#include "loudness.hpp"
 
 #include <boost/container_hash/hash.hpp>
 
@@ -34,6 +35,13 @@ Complex fill_powers(Complex pole, float* real, float* negative_imag) noexcept {
         negative_imag[n] = static_cast<float>(-im[n]);
     }
     return pole;
+}
+
+/// The gain of a raised cosine, so many cycles of the frequency wide.
+double pulse_gain(double cycles) noexcept {
+    if (std::abs(cycles) < 1e-6 || std::abs(cycles - 1) < 1e-6)
+        return cycles < 0.5 ? 1 : 0.5;
+    return std::sin(pi * cycles) / (pi * cycles * (1 - cycles * cycles));
 }
 
 std::size_t hash_of(const Voicing& voicing, Index input) noexcept {
@@ -94,7 +102,7 @@ double StrikeGauge::early_peak(const Voicing& voicing, Index output, Index input
             for (Index n = 0; n < chunk_samples && channel >= 0; ++n)
                 if (const double place = std::round(speed * static_cast<double>(start + n));
                     place < static_cast<double>(sound.rows()))
-                    out(n) += sound(static_cast<Index>(place), channel) / model.strike_height;
+                    out(n) += attack.gain() * sound(static_cast<Index>(place), channel) / model.strike_height;
         }
         peak = std::max(peak, largest(out));
     }
@@ -169,19 +177,58 @@ double StrikeGauge::peak(const Voicing& voicing, Index input, double width_sampl
     return highest;
 }
 
-double StrikeGauge::evening_gain(const Voicing& voicing, Index input, double width_samples) noexcept {
-    const std::array wanted{voicing.tuning.ratio, voicing.tuning.damping, voicing.tuning.damper,
-                            voicing.tilt_db_per_octave, std::max(1.0, width_samples)};
+double StrikeGauge::loudness(const Voicing& voicing, Index input, double width_samples) noexcept {
+    constexpr Index neighbours = 6; // Modes that lie further apart hardly interfere
+    const double rate_hz = voicing.model->sampled.rate_hz;
+    const double window = loudness_window_s * rate_hz;
+    double energy = 0;
+    for (Index output = 0; output < voicing.distinct(Side::output); ++output) {
+        tune(voicing, output, input);
+        const auto at = [&](Index lane, Index column) {
+            return Complex(values_(lane, column), values_(lane, column + 1));
+        };
+        const auto pole = [&](Index lane) {
+            return Complex(-values_(lane, decay_column) - 1e-3 / window, values_(lane, angle_column));
+        };
+        for (Index lane = 0; lane < lanes_; ++lane) {
+            const double cycles = values_(lane, angle_column) / two_pi;
+            values_.block<1, 2>(lane, gain_column) *=
+                a_weighting(cycles * rate_hz) * pulse_gain(cycles * width_samples);
+            const Complex fall = std::exp(pole(lane) * window);
+            values_.block<1, 2>(lane, state_column) << fall.real(), fall.imag();
+            for (Index other = std::max<Index>(0, lane - neighbours); other <= lane; ++other) {
+                const Complex rate = pole(lane) + std::conj(pole(other));
+                const Complex sum =
+                    times(times(at(lane, state_column), std::conj(at(other, state_column))) - 1.0, std::conj(rate));
+                energy += (other == lane ? 1 : 2) *
+                          times(times(at(lane, gain_column), std::conj(at(other, gain_column))), sum).real() /
+                          std::norm(rate);
+            }
+        }
+    }
+    return std::sqrt(std::max(energy, 0.0));
+}
+
+double StrikeGauge::evening_gain(const Voicing& voicing, Index input, double width_samples, Even even) noexcept {
+    const std::array wanted{voicing.tuning.ratio,       voicing.tuning.damping,       voicing.tuning.damper,
+                            voicing.tilt_db_per_octave, std::max(1.0, width_samples), static_cast<double>(even)};
     Memo& memo = memos_[voicing.model->id % memos_.size()];
     if (const std::size_t subject = hash_of(voicing, input); subject != memo.subject)
-        memo = {subject, -1, {1, 1, 0, 0, 1}, 1};
+        memo = {subject, -1, -1, {1, 1, 0, 0, 1, wanted.back()}, 1};
     if (std::exchange(memo.settings, wanted) == wanted)
         return memo.gain;
     if (memo.own_peak < 0)
         memo.own_peak = peak({voicing.model, voicing.ports}, input, 0);
     const double now = peak(voicing, input, width_samples);
     constexpr double most_gain = 1e7;
-    return memo.gain = now > 0 && memo.own_peak > 0 ? std::min(memo.own_peak / now, most_gain) : 1;
+    memo.gain = now > 0 && memo.own_peak > 0 ? std::min(memo.own_peak / now, most_gain) : 1;
+    if (even != Even::loudness)
+        return memo.gain;
+    if (memo.own_loudness < 0)
+        memo.own_loudness = loudness({voicing.model, voicing.ports}, input, 0);
+    if (const double heard = loudness(voicing, input, width_samples); heard > 0 && memo.own_loudness > 0)
+        memo.gain = std::min(memo.own_loudness / heard, most_loudness_boost * memo.gain);
+    return memo.gain;
 }
 
 } // namespace modal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../parts/controls.hpp"
 #include "voicing.hpp"
 
 namespace modal {
@@ -11,14 +12,15 @@ class StrikeGauge {
 public:
     explicit StrikeGauge(const Kernel& kernel);
 
-    /// What gives a strike with this pulse the peak that one sample has on the unchanged model.
-    double evening_gain(const Voicing& voicing, Index input, double width_samples) noexcept;
+    /// What gives a strike with this pulse the peak or the loudness that one sample has on the unchanged model.
+    double evening_gain(const Voicing& voicing, Index input, double width_samples, Even even) noexcept;
 
 private:
     static constexpr Index most_lanes = 1024;
     static constexpr Index most_late_lanes = 256;
 
     double peak(const Voicing& voicing, Index input, double width_samples) noexcept;
+    double loudness(const Voicing& voicing, Index input, double width_samples) noexcept;
     void tune(const Voicing& voicing, Index output, Index input) noexcept;
     double early_peak(const Voicing& voicing, Index output, Index input, double width_samples) noexcept;
     double late_peak(double peak, Index work) noexcept;
@@ -34,7 +36,8 @@ private:
     struct Memo {
         std::size_t subject = 0; ///< A hash of the model, the input and the positions
         double own_peak = 0;
-        std::array<double, 5> settings{};
+        double own_loudness = 0;
+        std::array<double, 6> settings{};
         double gain = 1;
     };
     std::array<Memo, 64> memos_{};

@@ -11,6 +11,9 @@ enum class Level {
     noise, ///< White noise comes out as loud as it goes in
 };
 
+/// What a strike keeps of the unchanged model, whatever the pitch, the decay, the tilt and the hardness.
+enum class Even { off, peak, loudness };
+
 /// All that a player has been asked for, as plain values. The setters of Player say what each means.
 struct Controls {
     double gain = 1;
@@ -23,8 +26,9 @@ struct Controls {
     double track = 0;
     double tilt_db_per_octave = 0;
     double limit = 0;
+    double position_shift = 0; ///< Of one note's position, as a part of the way to the nearer end
     Level level = Level::raw;
-    bool even = false;
+    Even even = Even::off;
     bool exact = false;
 };
 
@@ -33,7 +37,7 @@ struct Strike {
     Index input = 0;
     Index delay_samples = 0;
     double mallet_s = 0; ///< The width of its pulse, at the model's own pitch
-    bool even = false;
+    Even even = Even::off;
 };
 
 } // namespace modal

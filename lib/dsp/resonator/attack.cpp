@@ -54,18 +54,28 @@ Matrix moving_mean(const Matrix& samples, Index length) {
 } // namespace
 
 PreparedAttack::PreparedAttack(const Attack& attack) : rate_hz_(attack.rate_hz) {
+    std::vector<std::pair<double, Eigen::MatrixXf>> versions;
     // Three boxes in a row are nearly a raised cosine of their whole length.
     for (Index box = 1; box < 1000; box += 1 + box / 2) {
         const Matrix soft = attack.gain * moving_mean(moving_mean(moving_mean(*attack.samples, box), box), box);
-        versions_.emplace_back(static_cast<double>(3 * box - 2), soft.cwiseMin(1e30).cwiseMax(-1e30).cast<float>());
+        versions.emplace_back(static_cast<double>(3 * box - 2), soft.cwiseMin(1e30).cwiseMax(-1e30).cast<float>());
     }
+    versions_ = std::make_shared<const decltype(versions)>(std::move(versions));
+}
+
+PreparedAttack PreparedAttack::changed(double gain, double speed) const noexcept {
+    PreparedAttack other = *this;
+    other.gain_ *= gain;
+    other.rate_hz_ *= speed;
+    return other;
 }
 
 const Eigen::MatrixXf& PreparedAttack::softened(double width_samples) const noexcept {
+    const auto& versions = *versions_;
     std::size_t k = 0;
-    while (k + 1 < versions_.size() && width_samples > (versions_[k].first + versions_[k + 1].first) / 2)
+    while (k + 1 < versions.size() && width_samples > (versions[k].first + versions[k + 1].first) / 2)
         ++k;
-    return versions_[k].second;
+    return versions[k].second;
 }
 
 AttackPlayer::AttackPlayer() {
@@ -77,8 +87,11 @@ void AttackPlayer::strike(const std::shared_ptr<const PreparedAttacks>& attacks,
     for (std::size_t k = 0; k < attacks->size() && count_ < count(playing_); ++k) {
         const PreparedAttack& attack = (*attacks)[k];
         const double speed = attack.rate_hz() / rate_hz;
-        playing_[count_++] = {
-            {attacks, &attack.softened(width_samples * speed * ratio)}, amplitude, speed, 0, delay_samples};
+        playing_[count_++] = {{attacks, &attack.softened(width_samples * speed * ratio)},
+                              amplitude * attack.gain(),
+                              speed,
+                              0,
+                              delay_samples};
     }
 }
 

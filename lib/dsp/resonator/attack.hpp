@@ -15,10 +15,15 @@ public:
     /// For a pulse of this many of its own samples.
     const Eigen::MatrixXf& softened(double width_samples) const noexcept;
     double rate_hz() const noexcept { return rate_hz_; }
+    /// Beside that which the samples have.
+    double gain() const noexcept { return gain_; }
+    /// Louder and faster, with the same samples.
+    PreparedAttack changed(double gain, double speed) const noexcept;
 
 private:
     double rate_hz_;
-    std::vector<std::pair<double, Eigen::MatrixXf>> versions_; ///< By rising width
+    double gain_ = 1;
+    std::shared_ptr<const std::vector<std::pair<double, Eigen::MatrixXf>>> versions_; ///< By rising width
 };
 
 using PreparedAttacks = std::vector<PreparedAttack>;

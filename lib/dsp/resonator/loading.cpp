@@ -55,8 +55,7 @@ void Resonator::load_touched(Lease lease, const ContactSettings& contact) noexce
     layers_.push(std::move(lease), 0);
 }
 
-bool Resonator::load(const ZonePtr& zone, const ContactSettings* contact) noexcept {
-    const PreparedModel& model = *zone->model;
+bool Resonator::load(const ZonePtr& zone, const PreparedModel& model, const ContactSettings* contact) noexcept {
     if (contact != nullptr && count_contacts(*contact) > zone->engines->room.contacts)
         return false;
     if (model_ == &model && (contact == nullptr || solver_->set_contact(*contact)))
@@ -85,6 +84,7 @@ void Resonator::unload() noexcept {
     model_ = nullptr;
     solver_ = nullptr;
     level_ = {};
+    keeps_positions_ = false;
     clear();
 }
 

@@ -37,7 +37,7 @@ struct PreparedZone {
     KeyRange keys;
     PreparedPtr model; ///< The principal one of its layers
     std::shared_ptr<const PreparedLayers> layers{};
-    bool imported = false; ///< It came with an instrument
+    bool imported = false;                         ///< It came with an instrument
     std::shared_ptr<const ContactModel> contact{}; ///< Null if the instrument has no room for contacts
     std::shared_ptr<EnginePool> engines{};
 };

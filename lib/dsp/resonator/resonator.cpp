@@ -6,6 +6,12 @@ namespace {
 constexpr Ramp own_damping(1);
 constexpr Ramp no_damper;
 
+/// In proportion to the nearer end, since the level of a string falls to nothing there.
+std::optional<Position> shifted(const std::optional<Position>& position, double shift) noexcept {
+    const auto moved = [shift](double place) { return place + shift * std::min(place, 1 - place); };
+    return position && shift != 0 ? Position{moved(position->x), moved(position->y), moved(position->z)} : position;
+}
+
 } // namespace
 
 Voicing Resonator::voicing(double semitones) const noexcept {
@@ -22,15 +28,19 @@ void Resonator::retune() noexcept {
 }
 
 void Resonator::follow_ports(bool may_hold) noexcept {
-    const Ports& wanted = stage_->ports;
-    const bool moves_inputs = ports_.inputs != wanted.inputs && !(may_hold && hold_position());
+    const Ports& wanted = keeps_positions_ ? ports_ : stage_->ports;
+    const double shift = keeps_positions_ ? 0 : controls_.position_shift;
+    const auto is_in_place = [shift](const auto& own, const auto& other) { return own == shifted(other, shift); };
+    const bool moves_inputs =
+        !std::equal(ports_.inputs.begin(), ports_.inputs.end(), wanted.inputs.begin(), is_in_place) &&
+        !(may_hold && hold_position());
     const bool moved = moves_inputs || ports_.outputs != wanted.outputs;
-    if (!moved && ports_.tilt_db_per_octave == wanted.tilt_db_per_octave)
+    if (!moved && ports_.tilt_db_per_octave == controls_.tilt_db_per_octave)
         return;
-    if (moves_inputs)
-        ports_.inputs = wanted.inputs; // Of the same size, like the outputs
-    ports_.outputs = wanted.outputs;
-    ports_.tilt_db_per_octave = wanted.tilt_db_per_octave;
+    for (std::size_t k = 0; moves_inputs && k < wanted.inputs.size(); ++k)
+        ports_.inputs[k] = shifted(wanted.inputs[k], shift);
+    ports_.outputs = wanted.outputs; // Of the same size
+    ports_.tilt_db_per_octave = controls_.tilt_db_per_octave;
     level_.touch();
     if (touched()) {
         solver_->touch();
@@ -118,8 +128,8 @@ void Resonator::aim_strikes(Index samples, Transposition semitones) noexcept {
         const double most_gain = touched() ? solver_->most_evening_gain() : infinity;
         const double amplitude =
             strike.amplitude *
-            (strike.even && most_gain > 0
-                 ? std::min(stage_->gauge.evening_gain(wanted, strike.input, width_samples), most_gain)
+            (strike.even != Even::off && most_gain > 0
+                 ? std::min(stage_->gauge.evening_gain(wanted, strike.input, width_samples, strike.even), most_gain)
                  : 1);
         if (touched())
             return {amplitude, width_samples};

@@ -5,7 +5,7 @@
 #include "../parts/sounding.hpp"
 #include "../parts/steering.hpp"
 #include "attack.hpp"
-#include "instrument.hpp"
+#include "prepared_instrument.hpp"
 
 namespace modal {
 
@@ -43,16 +43,23 @@ public:
 
     /// Plays the zone's model, at that model's rate. Whether it has a `contact` may change only while it is unloaded.
     /// It returns false if the zone has no engine to spare.
-    bool load(const ZonePtr& zone, const ContactSettings* contact = nullptr) noexcept;
+    bool load(const ZonePtr& zone, const ContactSettings* contact = nullptr) noexcept {
+        return load(zone, *zone->model, contact);
+    }
+    /// The same for any model of its layers. A contact can only play its own.
+    bool load(const ZonePtr& zone, const PreparedModel& model, const ContactSettings* contact) noexcept;
     /// Falls silent, and gives its engines back.
     void unload() noexcept;
     /// Null while it is unloaded.
     const ZonePtr& zone() const noexcept { return layers_.newest().zone(); }
+    const PreparedModel* model() const noexcept { return model_; }
     bool loaded() const noexcept { return model_ != nullptr; }
     bool touched() const noexcept { return solver_ != nullptr; }
 
     /// Takes them, and the stage's ports.
     void set_controls(const Controls& controls) noexcept;
+    /// It takes the stage's positions no more, until it is unloaded.
+    void keep_positions() noexcept { keeps_positions_ = true; }
 
     /// Whether a strike now, with this value at the inlet, would meet anything that is still on its way.
     bool gliding(double semitones) const noexcept;
@@ -115,6 +122,7 @@ private:
     AttackPlayer attacks_;
     Fades<Lease> layers_;
     Ports ports_;
+    bool keeps_positions_ = false;
     LevelReading level_;
     Pitch own_pitch_;
     ContactSignals contact_signals_;

@@ -8,7 +8,6 @@
 namespace modal {
 namespace {
 
-constexpr Index most_zones = 128;
 /// Fresh memory costs about 0.3 ms for this much.
 constexpr double quick_bytes = 5e5;
 /// Engines that are far too large for their models are replaced, if that frees this much.
@@ -40,7 +39,8 @@ void EnginePool::warm_up(const PreparedModel& model, const Ports& ports, Tuning 
 
 Workshop::Workshop(const Cast& cast, const Ports& ports, const Kernel& kernel)
     : cast_(cast), ports_(ports), kernel_(&kernel),
-      latest_(std::make_shared<const Instrument>(Instrument{{}, rate_hz_, cast.contacts})), expected_ports_(ports) {}
+      latest_(std::make_shared<const PreparedInstrument>(PreparedInstrument{{}, rate_hz_, cast.contacts})),
+      expected_ports_(ports) {}
 
 void Workshop::expect(const Controls& controls, const Ports& ports) noexcept {
     if (hints_in_use_.exchange(true, std::memory_order_acquire))
@@ -81,29 +81,34 @@ double Workshop::bytes_of(const Room& room, Index voices) const noexcept {
             16 * inputs * static_cast<double>(room.memory_samples));
 }
 
-std::vector<Zone> Workshop::zones_after(const Order& order, bool adds) const {
-    if (!(order.keys.low <= order.keys.high))
-        fail("the low key of a zone must not be above its high key");
+std::vector<PreparedZone> Workshop::zones_after(const Order& order, bool adds) const {
+    validate(order.keys);
     const KeyRange keys = cast_.voices > 0 ? order.keys : KeyRange{};
-    std::vector<Zone> zones;
-    for (const Zone& old : latest_->zones) {
-        const bool covered = keys.is_all() ? old.keys.is_all() : old.keys.low >= keys.low && old.keys.high <= keys.high;
+    // A model for all keys would never be heard under an instrument that has no such model itself.
+    const bool replaces_instrument =
+        adds && keys.is_all() && !latest_->zones.empty() && !latest_->zones.back().keys.is_all();
+    std::vector<PreparedZone> zones;
+    for (const PreparedZone& old : latest_->zones) {
+        const bool covered =
+            keys.is_all() ? old.keys.is_all() || (replaces_instrument && old.imported) : keys.covers(old.keys);
         if (!(adds && covered) && (old.keys.is_all() || !order.forgets_zones))
             zones.push_back(old);
     }
     if (adds)
         zones.insert(keys.is_all() ? zones.end() : zones.begin(), {keys, order.model});
-    if (count(zones) > most_zones + 1)
-        fail("there are more zones than the limit of ", most_zones, "; 'zone' alone forgets them");
+    if (count(zones) > limits::zones + 1)
+        fail("there are more zones than the limit of ", limits::zones, "; 'zone' alone forgets them");
     return zones;
 }
 
-Workshop::Plan Workshop::plan(const std::vector<Zone>& zones, Index contacts, const Model* newcomer) const {
+Workshop::Plan Workshop::plan(const std::vector<PreparedZone>& zones, Index contacts, const Model* newcomer) const {
     Plan plan;
     Index own_modes = 0;
-    for (const Zone& zone : zones) {
-        const Room& room = plan.rooms.emplace_back(zone.model ? room_for(*zone.model, cast_.struck, contacts)
-                                                              : room_for(*newcomer, cast_.struck, contacts));
+    for (const PreparedZone& zone : zones) {
+        Room& room = plan.rooms.emplace_back(zone.model ? room_for(*zone.model, cast_.struck, contacts)
+                                                        : room_for(*newcomer, cast_.struck, contacts));
+        if (zone.layers && cast_.struck)
+            room = room.with(zone.layers->room());
         if (shares(room))
             plan.shared = plan.shared.value_or(room).with(room);
         else
@@ -131,7 +136,7 @@ Workshop::Plan Workshop::plan(const std::vector<Zone>& zones, Index contacts, co
 
 bool Workshop::is_quick(const Model& model, KeyRange keys) const {
     const std::lock_guard lock(mutex_);
-    const std::vector<Zone> zones = zones_after({nullptr, keys}, true);
+    const std::vector<PreparedZone> zones = zones_after({nullptr, keys}, true);
     const Plan planned = plan(zones, latest_->contacts, &model);
     for (Index k = 0; k < count(zones); ++k)
         if (!shares(planned.rooms[k]) && !(zones[k].engines && zones[k].engines->room.holds(planned.rooms[k])))
@@ -154,27 +159,53 @@ std::shared_ptr<EnginePool> Workshop::make_pool(const Room& room, Index voices, 
     return bytes_of(room, voices) < quick_bytes ? std::move(pool) : share_large(std::move(pool));
 }
 
-InstrumentPtr Workshop::make(const Order& order) {
-    keeper_.collect();
-    const std::lock_guard lock(mutex_);
-    Instrument next{weak_from_this(), order.rate_hz > 0 ? order.rate_hz : latest_->rate_hz,
-                    std::max(latest_->contacts, roomy_contacts(order.contacts)),
-                    zones_after(order, order.model != nullptr), order.model ? order.model : latest_->last_set};
-    for (Zone& zone : next.zones) {
-        if (zone.model->sampled.rate_hz != next.rate_hz) {
+void Workshop::prepare_zones(PreparedInstrument& next, const Instrument* instrument) const {
+    PreparedLayers::Shared shared{next.rate_hz};
+    const auto prepare = [&](Zone zone, bool imported) -> PreparedZone {
+        const auto layers = std::make_shared<const PreparedLayers>(std::move(zone), shared);
+        return {layers->zone().keys, layers->principal(), layers, imported};
+    };
+    for (std::size_t k = 0; instrument != nullptr && k < instrument->zones.size(); ++k) {
+        next.zones.push_back(prepare(instrument->zones[k], true));
+        if (&instrument->zones[k] == &middle_zone(*instrument))
+            next.last_set = next.zones.back().model;
+    }
+    std::map<PreparedPtr, std::shared_ptr<const ContactModel>> contacts;
+    for (PreparedZone& zone : next.zones) {
+        const bool fits = zone.model->sampled.rate_hz == next.rate_hz;
+        if (!fits || !zone.layers) {
+            if (fits)
+                shared.models[zone.model->model] = zone.model;
             const bool is_last = zone.model == next.last_set;
-            zone = {zone.keys, prepare_model(zone.model->model, next.rate_hz)};
+            zone = prepare(zone.layers ? zone.layers->zone() : Zone{zone.keys, {{{zone.model->model}}}}, zone.imported);
             next.last_set = is_last ? zone.model : next.last_set;
         }
-        if (next.contacts > 0 && !zone.contact)
-            zone.contact = std::make_shared<const ContactModel>(*zone.model, *kernel_);
+        if (next.contacts > 0 && !zone.contact) {
+            auto& contact = contacts[zone.model];
+            zone.contact = contact = contact ? contact : std::make_shared<const ContactModel>(*zone.model, *kernel_);
+        }
     }
+}
+
+PreparedInstrumentPtr Workshop::make(const Order& order) {
+    keeper_.collect();
+    const std::lock_guard lock(mutex_);
+    const Instrument* const instrument = order.instrument.get();
+    PreparedInstrument next{
+        weak_from_this(),
+        order.rate_hz > 0 ? order.rate_hz : latest_->rate_hz,
+        std::max(latest_->contacts, roomy_contacts(order.contacts)),
+        instrument != nullptr ? std::vector<PreparedZone>() : zones_after(order, order.model != nullptr),
+        order.model ? order.model : latest_->last_set,
+        instrument != nullptr ? std::make_shared<const Settings>(instrument->settings) : latest_->settings,
+        instrument != nullptr ? instrument->scale : order.scale.value_or(latest_->scale)};
+    prepare_zones(next, instrument);
     const Plan planned = plan(next.zones, next.contacts, nullptr);
     const std::shared_ptr<EnginePool> shared =
         planned.shared ? make_pool(*planned.shared, cast_.voices, PreparedModel()) : shared_pool_;
     bool any_shares = false;
     for (Index k = 0; k < count(next.zones); ++k) {
-        Zone& zone = next.zones[k];
+        PreparedZone& zone = next.zones[k];
         const Room& room = planned.rooms[k];
         any_shares = any_shares || shares(room);
         if (shares(room))
@@ -182,7 +213,9 @@ InstrumentPtr Workshop::make(const Order& order) {
         else if (!zone.engines || !zone.engines->room.holds(room))
             zone.engines = make_pool(room, voices_for(zone.keys), *zone.model);
     }
-    latest_ = keeper_.keep(std::make_shared<const Instrument>(std::move(next)));
+    const bool large = std::any_of(next.zones.begin(), next.zones.end(), std::mem_fn(&PreparedZone::imported));
+    auto made = std::make_unique<const PreparedInstrument>(std::move(next));
+    latest_ = keeper_.keep(large ? share_large(std::move(made)) : PreparedInstrumentPtr(std::move(made)));
     shared_pool_ = any_shares ? shared : nullptr;
     rate_hz_ = latest_->rate_hz;
     return latest_;

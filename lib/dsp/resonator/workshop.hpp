@@ -1,7 +1,7 @@
 #pragma once
 
 #include "../parts/keeper.hpp"
-#include "instrument.hpp"
+#include "prepared_instrument.hpp"
 
 #include <atomic>
 
@@ -17,7 +17,7 @@ public:
     Workshop(const Cast& cast, const Ports& ports, const Kernel& kernel);
 
     /// Throws if the result would pass a limit, and then changes nothing.
-    InstrumentPtr make(const Order& order);
+    PreparedInstrumentPtr make(const Order& order);
     /// Whether make() would need no new engines, or only a few small ones, for this model.
     bool is_quick(const Model& model, KeyRange keys) const;
     /// Says whether any instrument but the latest is still in use.
@@ -36,8 +36,9 @@ private:
         std::optional<Room> shared; ///< If a new pool is needed for those that share one
     };
 
-    std::vector<Zone> zones_after(const Order& order, bool adds) const;
-    Plan plan(const std::vector<Zone>& zones, Index contacts, const Model* newcomer) const;
+    std::vector<PreparedZone> zones_after(const Order& order, bool adds) const;
+    void prepare_zones(PreparedInstrument& next, const Instrument* instrument) const;
+    Plan plan(const std::vector<PreparedZone>& zones, Index contacts, const Model* newcomer) const;
     bool shares(const Room& room) const noexcept;
     Index voices_for(KeyRange keys) const noexcept;
     Index engines_for(const Room& room, Index voices) const noexcept;
@@ -51,7 +52,7 @@ private:
     std::atomic<double> rate_hz_{48000};
 
     mutable std::mutex mutex_;
-    InstrumentPtr latest_;
+    PreparedInstrumentPtr latest_;
     std::shared_ptr<EnginePool> shared_pool_;
 
     std::atomic<bool> hints_in_use_{false};

@@ -48,16 +48,17 @@ void Voices::mix(Voice& voice, Index samples) noexcept {
         sound.row(n) *= Voice::eased(voice.fade.value(n));
     constexpr double forgetting_s = 0.05;
     voice.height *= 1 - std::min(1.0, static_cast<double>(samples) / (forgetting_s * rate_hz_));
+    const Ramp spread = voice.former ? Ramp(voice.spread) : spread_;
     for (Index o = 0; o < sound.cols(); ++o) {
         auto out = out_.col(apart_ ? o * most_voices_ + voice.channel : o).head(samples);
-        const double away = sound.cols() > 1 && (spread_.moving() || spread_.target() > 0)
+        const double away = sound.cols() > 1 && (spread.moving() || spread.target() > 0)
                                 ? 1 - fanned_gain(voice.key, o, sound.cols())
                                 : 0;
-        const bool fans = away != 0 && spread_.moving();
-        voice.height = std::max(voice.height, stage_.kernel->mix(&sound(0, o), fans ? 0 : 1 - away * spread_.target(),
-                                                                 out.data(), samples));
+        const bool fans = away != 0 && spread.moving();
+        voice.height = std::max(
+            voice.height, stage_.kernel->mix(&sound(0, o), fans ? 0 : 1 - away * spread.target(), out.data(), samples));
         for (Index n = 0; n < samples && fans; ++n)
-            out(n) += sound(n, o) * (1 - away * spread_.value(n));
+            out(n) += sound(n, o) * (1 - away * spread.value(n));
     }
 }
 

@@ -6,6 +6,10 @@ namespace {
 
 /// A shorter fade would smear the partials of a low note.
 constexpr double steal_s = 0.06;
+/// At the most variation, a note differs by up to this much. More sounds careless rather than alive.
+constexpr double varied_level_db = 2;
+constexpr double varied_hardness = 0.15;
+constexpr double varied_position = 0.25;
 
 } // namespace
 
@@ -15,7 +19,7 @@ Index Voices::sounding() const noexcept {
 
 void Voices::end(Voice& voice) noexcept {
     voice.state = Voice::State::idle;
-    voice.stale = voice.reloads = false;
+    voice.stale = voice.reloads = voice.pinned = voice.former = false;
     voice.body.unload();
 }
 
@@ -43,9 +47,8 @@ Voices::Voice& Voices::take_voice() noexcept {
     if (std::find(active_.begin(), active_.end(), &voice) == active_.end())
         active_.push_back(&voice);
     end(voice);
-    voice.touched = touched_;
+    voice.touched = keyboard_.touched;
     voice.motion = Ramp(0);
-    voice.pressure = Ramp(pressure_);
     voice.channel = std::find(used.begin(), used.end(), false) - used.begin();
     voice.height = 0;
     voice.drive = Ramp(0);
@@ -53,32 +56,60 @@ Voices::Voice& Voices::take_voice() noexcept {
     return voice;
 }
 
-void Voices::start(double key, double amplitude, double hardness, Index delay_samples) noexcept {
-    const ZonePtr zone = zone_of(key);
-    if (!zone || !(std::abs(amplitude) < 1e30))
+void Voices::restart_variation() noexcept {
+    random_.seed(keyboard_.seed);
+    turns_ = {};
+}
+
+double Voices::draw() noexcept {
+    return keyboard_.vary > 0 ? keyboard_.vary * (static_cast<double>(random_()) / 2147483648.0 - 1) : 0;
+}
+
+void Voices::start(const Note& note) noexcept {
+    const double force = std::sqrt(std::min(1.0, std::abs(note.amplitude)));
+    const ZonePtr zone = zone_of(note.key, 127 * force, note.pitch);
+    if (!zone || !(std::abs(note.amplitude) < 1e30))
         return;
+    const Index turn = keyboard_.vary > 0 ? turns_[static_cast<Index>(std::clamp(note.key, 0.0, 127.0))]++ : 0;
+    const Stroke stroke = zone->layers->stroke(127 * force, turn, keyboard_.touched);
+    const double pitch = note.pitch.value_or(note.key);
+    // Another layer or take would change what rings, so it gets a voice of its own.
     const auto same = std::find_if(active_.begin(), active_.end(), [&](const Voice* voice) {
-        return voice->counts() && voice->key == key && voice->body.zone()->keys == zone->keys &&
-               voice->touched == touched_;
+        return voice->counts() && voice->key == note.key && voice->pitch == pitch &&
+               voice->midi_channel == note.channel && voice->body.zone()->keys == zone->keys &&
+               voice->touched == keyboard_.touched && !voice->pinned &&
+               (zone->layers->has_one_model() || voice->stroke.model == stroke.model);
     });
     const bool again = same != active_.end(); // Taking a voice moves that end
     Voice& voice = again ? **same : take_voice();
+    const Channel channel = note.channel ? channels_[*note.channel] : Channel{};
     voice.state = Voice::State::held;
-    voice.key = key;
+    std::tie(voice.key, voice.pitch, voice.midi_channel) = std::tie(note.key, pitch, note.channel);
+    std::tie(voice.stroke, voice.velocity, voice.turn) = std::tuple(stroke, 127 * force, turn);
     voice.bend_semitones = 0;
+    voice.channel_semitones = channel.bend_semitones;
+    voice.position_shift = varied_position * draw();
     voice.age_samples = again ? 1 : 0;
-    const double force = std::sqrt(std::min(1.0, std::abs(amplitude)));
-    voice.own_motion = motion_.value_or(contact_.kind == ContactKind::bow ? force
-                                        : is_sustained(contact_.kind)     ? 0.45 + 0.35 * force
-                                                                          : 0);
-    voice.own_pressure = pressure_;
+    voice.own_motion =
+        channel.motion.value_or(keyboard_.motion.value_or(contact_.kind == ContactKind::bow ? force
+                                                          : is_sustained(contact_.kind)     ? 0.45 + 0.35 * force
+                                                                                            : 0));
+    voice.own_pressure = channel.pressure.value_or(keyboard_.pressure);
+    if (!again)
+        voice.pressure = Ramp(voice.own_pressure);
     tune(voice);
     voice.stale = false;
     if ((std::exchange(voice.reloads, false) || !again) && !load(voice, zone))
         return end(voice);
     if (!voice.touched && voice.body.gliding(0)) // The damper must be off before the strike
         voice.body.settle();
-    voice.body.strike({amplitude, 0, delay_samples, mallet_width_s(std::clamp(hardness, 0.0, 1.0)), controls_.even});
+    const double amplitude =
+        note.amplitude * (voice.touched ? 1 : stroke.trim.gain) * from_db(varied_level_db * draw());
+    // Past the hardest, it turns back.
+    const double hardness = 1 - std::abs(1 - std::clamp(note.hardness, 0.0, 1.0) - varied_hardness * draw());
+    voice.body.strike({amplitude, 0, note.delay_samples,
+                       mallet_width_s(std::clamp(keyboard_.vary > 0 ? hardness : note.hardness, 0.0, 1.0)),
+                       controls_.even});
 }
 
 template <class Which>
@@ -91,19 +122,27 @@ void Voices::release(const Which& which) noexcept {
     renew_stale(false);
 }
 
-void Voices::note(double key, double velocity, Index delay_samples) noexcept {
-    if (!(std::abs(key) <= 1000))
+void Voices::note(double key, double velocity, Index delay_samples, std::optional<int> channel) noexcept {
+    if (!(std::abs(key) <= 1000) || channel.value_or(0) < 0 || channel.value_or(0) >= midi_channels)
         return;
     const double force = std::min(velocity, 127.0) / 127;
-    const auto press = [this, key, force, delay_samples](const Event&, Index sample) {
-        start(key, force * force, hardness_[0] + (hardness_[1] - hardness_[0]) * std::max(0.0, force * 127 - 1) / 126,
-              sample + delay_samples);
+    const auto press = [this, key, force, delay_samples, channel](const Event&, Index sample) {
+        const std::optional<double> pitch = instrument_->scale ? tuned_pitch(*instrument_->scale, key) : std::nullopt;
+        const auto [softest, hardest] = keyboard_.hardness;
+        if (!instrument_->scale || (pitch && std::abs(*pitch) <= 1000))
+            start({key, pitch, force * force, softest + (hardest - softest) * std::max(0.0, force * 127 - 1) / 126,
+                   sample + delay_samples, channel});
     };
     if (force > 0)
-        return post(Event::of(Event::Kind::note, press));
-    post_timed([this, key] {
+        post(Event::of(Event::Kind::note, press));
+    else
+        lift({key, channel});
+}
+
+void Voices::lift(const Target& target) noexcept {
+    post_timed([this, target] {
         for (Voice* voice : active_)
-            if (voice->key == key && voice->state == Voice::State::held) {
+            if (voice->is_of(target) && voice->state == Voice::State::held) {
                 voice->state = sustain_ ? Voice::State::sustained : Voice::State::released;
                 tune(*voice);
             }
@@ -114,7 +153,7 @@ void Voices::strike(double amplitude, Index input, Index delay_samples) noexcept
     const auto press = [this, amplitude, delay_samples](const Event&, Index sample) {
         const double own_hz = instrument_->last_set->fundamental_hz;
         const double freq_hz = controls_.fundamental_hz > 0 ? controls_.fundamental_hz : own_hz > 0 ? own_hz : 440;
-        start(69 + 12 * std::log2(freq_hz / 440), amplitude, hardness_[1], sample + delay_samples);
+        start({69 + 12 * std::log2(freq_hz / 440), {}, amplitude, keyboard_.hardness[1], sample + delay_samples, {}});
     };
     if (input == 0)
         post(Event::of(Event::Kind::note, press));
@@ -132,42 +171,61 @@ void Voices::release_all() noexcept {
     post_timed([this] { release(std::mem_fn(&Voice::undamped)); });
 }
 
-void Voices::bend(double semitones, std::optional<double> key) noexcept {
+void Voices::bend(double semitones, const Target& target) noexcept {
     if (!(std::abs(semitones) <= 240))
         return;
-    post_timed([this, semitones, key] {
-        if (!key) {
+    post_timed([this, semitones, target] {
+        if (!target.key && !target.channel) {
             bend_semitones_ = semitones;
             return follow_settings();
         }
+        if (!target.key)
+            channel_of(target).bend_semitones = semitones;
         for (Voice* voice : active_)
-            if (voice->key == key && voice->counts()) {
-                voice->bend_semitones = semitones;
-                tune(*voice);
+            if (voice->is_of(target)) {
+                (target.key ? voice->bend_semitones : voice->channel_semitones) = semitones;
+                voice->stale = true;
             }
+        renew_stale(false);
     });
 }
 
-void Voices::set_motion(double motion, std::optional<double> key) noexcept {
-    post_timed([this, motion, key] {
-        motion_ = key ? motion_ : motion;
-        for (Voice* voice : active_)
-            if (key.value_or(voice->key) == voice->key) {
-                voice->own_motion = motion;
-                steer(*voice);
-            }
+void Voices::set_motion(double motion, const Target& target) noexcept {
+    if (!target.key && !target.channel)
+        given_keyboard_.motion = motion;
+    post_timed([this, motion, target] {
+        if (!target.key && !target.channel) {
+            keyboard_.motion = motion;
+            for (Channel& channel : channels_)
+                channel.motion.reset();
+        } else if (!target.key) {
+            channel_of(target).motion = motion;
+        }
+        steer_all(target, &Voice::own_motion, motion);
     });
 }
 
-void Voices::set_pressure(double pressure, std::optional<double> key) noexcept {
-    post_timed([this, pressure, key] {
-        pressure_ = key ? pressure_ : pressure;
-        for (Voice* voice : active_)
-            if (key.value_or(voice->key) == voice->key) {
-                voice->own_pressure = pressure;
-                steer(*voice);
-            }
+void Voices::set_pressure(double pressure, const Target& target) noexcept {
+    if (!target.key && !target.channel)
+        given_keyboard_.pressure = pressure;
+    post_timed([this, pressure, target] {
+        if (!target.key && !target.channel) {
+            keyboard_.pressure = pressure;
+            for (Channel& channel : channels_)
+                channel.pressure.reset();
+        } else if (!target.key) {
+            channel_of(target).pressure = pressure;
+        }
+        steer_all(target, &Voice::own_pressure, pressure);
     });
+}
+
+void Voices::steer_all(const Target& target, double Voice::*control, double value) noexcept {
+    for (Voice* voice : active_)
+        if (voice->is_of(target)) {
+            voice->*control = value;
+            steer(*voice);
+        }
 }
 
 void Voices::silence() noexcept {

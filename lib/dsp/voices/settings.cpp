@@ -23,10 +23,8 @@ Index checked_voices(Index voices) {
 
 Voices::Voices(Index voices, Index outputs, bool apart, const Kernel& kernel)
     : ModePlayer({checked_voices(voices)}, 1, outputs, kernel), most_voices_(voices), apart_(apart),
-      out_(Chunks::Zero(chunk_samples, outputs * (apart ? voices : 1))) {
-    controls_.even = true;
-    controls_.track = 0.5;
-    controls_.limit = 1;
+      random_(keyboard_.seed), out_(Chunks::Zero(chunk_samples, outputs * (apart ? voices : 1))) {
+    controls_ = given_controls_ = followed_ = keyboard_controls();
     while (count(voices_) < 2 * voices + 2)
         voices_.push_back(std::make_unique<Voice>(stage_));
     active_.reserve(voices_.size());
@@ -47,19 +45,30 @@ void Voices::forget_zones() {
 void Voices::set_hardness(double softest, double hardest) {
     mallet_width_s(softest);
     mallet_width_s(hardest);
-    change(hardness_, {softest, hardest});
+    change_keyboard(&KeyboardSettings::hardness, {softest, hardest});
 }
 
 void Voices::set_release_t60_s(double t60_s) {
-    change(release_per_s_, std::min(decay_from_t60(t60_s), 1e9));
+    change_keyboard(&KeyboardSettings::release_per_s, std::min(decay_from_t60(t60_s), 1e9));
 }
 
 void Voices::set_spread(double amount) {
     if (!(amount >= 0 && amount <= 1))
         fail("the spread must be from 0 to 1");
+    given_keyboard_.spread = amount;
     post([this, amount] {
         spread_.go_to(amount, active_.empty() ? 0 : static_cast<Index>(controls_.ramp_s * rate_hz_));
     });
+}
+
+void Voices::set_variation(double amount) {
+    require_within(amount, 0, 1, "the variation");
+    change_keyboard(&KeyboardSettings::vary, amount);
+}
+
+void Voices::set_seed(std::uint32_t seed) noexcept {
+    change_keyboard(&KeyboardSettings::seed, seed);
+    post([this] { restart_variation(); });
 }
 
 void Voices::make_room_for(const ContactSettings& settings) {
@@ -74,7 +83,7 @@ void Voices::set_contact(std::optional<ContactKind> kind) {
         make_room_for(settings);
         post_contact(settings);
     }
-    post([this, touched = kind.has_value()] { touched_ = touched; });
+    change_keyboard(&KeyboardSettings::touched, kind.has_value());
 }
 
 void Voices::set_contact_settings(const ContactSettings& settings) {
@@ -98,13 +107,23 @@ void Voices::steer(Voice& voice) const noexcept {
         voice.pressure.go_to(voice.own_pressure, samples);
 }
 
+void Voices::take_up_settings(Voice& voice) const noexcept {
+    voice.controls = controls_;
+    voice.controls.mallet_s = mallet_width_s(keyboard_.hardness[1]);
+    voice.release_per_s = keyboard_.release_per_s;
+}
+
 void Voices::tune(Voice& voice) const noexcept {
-    Controls controls = controls_;
-    controls.gain *= headroom;
-    controls.fundamental_hz = 440 * std::exp2((voice.key - 69) / 12);
-    controls.semitones += bend_semitones_ + voice.bend_semitones;
-    controls.damper_per_s += voice.state == Voice::State::released ? release_per_s_ : 0;
-    controls.mallet_s = mallet_width_s(hardness_[1]);
+    if (!voice.former)
+        take_up_settings(voice);
+    const Trim& trim = voice.stroke.trim;
+    Controls controls = voice.controls;
+    controls.gain *= headroom * (voice.touched ? trim.gain : 1);
+    controls.fundamental_hz = 440 * std::exp2((voice.pitch - 69) / 12);
+    controls.semitones += bend_semitones_ + voice.channel_semitones + voice.bend_semitones + trim.semitones;
+    controls.tilt_db_per_octave += trim.tilt_db_per_octave;
+    controls.position_shift = voice.position_shift;
+    controls.damper_per_s += voice.state == Voice::State::released ? voice.release_per_s * trim.damper_factor : 0;
     voice.body.set_controls(controls);
     if (voice.touched)
         steer(voice);
@@ -113,7 +132,7 @@ void Voices::tune(Voice& voice) const noexcept {
 }
 
 bool Voices::load(Voice& voice, const ZonePtr& zone) noexcept {
-    while (!voice.body.load(zone, voice.touched ? &contact_ : nullptr)) {
+    while (!voice.body.load(zone, *voice.stroke.model, voice.touched ? &contact_ : nullptr)) {
         Voice* faintest = nullptr; // Of those that have the zone's engines
         for (Voice* other : active_)
             if (other != &voice && other->body.loaded() && other->body.zone()->engines == zone->engines &&
@@ -128,19 +147,25 @@ bool Voices::load(Voice& voice, const ZonePtr& zone) noexcept {
 
 void Voices::renew(Voice& voice) noexcept {
     voice.stale = false;
-    tune(voice);
     if (!std::exchange(voice.reloads, false))
-        return;
+        return tune(voice);
     ZonePtr zone = voice.body.zone(); // One that has been forgotten rings on
-    for (const Zone& listed : instrument_->zones)
-        if (listed.keys == zone->keys)
+    for (const PreparedZone& listed : instrument_->zones)
+        if (listed.keys == zone->keys && !voice.pinned)
             zone = {instrument_, &listed};
-    if (!load(voice, zone) && !voice.body.loaded())
+    const Stroke old = voice.stroke;
+    if (zone->layers != voice.body.zone()->layers)
+        voice.stroke = zone->layers->stroke(voice.velocity, voice.turn, voice.touched);
+    tune(voice);
+    if (load(voice, zone))
+        return;
+    voice.stroke = old;
+    if (!voice.body.loaded())
         end(voice);
 }
 
 Index Voices::work_for(const Voice& voice) const noexcept {
-    const Index own = voice.body.zone()->model->sampled.modes();
+    const Index own = voice.body.model()->sampled.modes();
     const Index modes = own + (voice.reloads ? instrument_->last_set->sampled.modes() : 0); // Both play for a while
     return voice.touched ? work_for_touched_mode * modes : std::min(modes, most_whole_modes);
 }
@@ -167,6 +192,12 @@ void Voices::take_turns(Index samples) noexcept {
 }
 
 void Voices::follow_settings() noexcept {
+    // A fader or a damper is meant for all that is heard, also for the notes of an earlier instrument.
+    for (const auto control : {&Controls::gain, &Controls::semitones, &Controls::decay_factor, &Controls::damper_per_s})
+        for (Voice* voice : active_)
+            if (voice->former && controls_.*control != followed_.*control)
+                voice->controls.*control = controls_.*control;
+    followed_ = controls_;
     for (Voice* voice : active_)
         voice->stale = voice->state != Voice::State::idle;
     renew_stale(false);
@@ -174,7 +205,7 @@ void Voices::follow_settings() noexcept {
 
 void Voices::follow_instrument() noexcept {
     for (Voice* voice : active_)
-        voice->reloads = true;
+        voice->reloads = !voice->former;
     follow_settings();
 }
 

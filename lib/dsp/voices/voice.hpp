@@ -4,6 +4,15 @@
 
 namespace modal {
 
+struct Voices::Note {
+    double key;
+    std::optional<double> pitch; ///< If a scale has set it
+    double amplitude;
+    double hardness;
+    Index delay_samples;
+    std::optional<int> channel;
+};
+
 struct Voices::Voice {
     enum class State {
         idle,
@@ -19,6 +28,10 @@ struct Voices::Voice {
     bool counts() const noexcept { return undamped() || state == State::released; }
     /// A note that has hardly begun has no level yet, and counts as loud.
     double loudness() const noexcept { return age_samples == 0 && counts() ? infinity : height * eased(fade.value()); }
+    bool is_of(const Target& target) const noexcept {
+        return counts() && target.key.value_or(key) == key && (!target.channel || target.channel == midi_channel) &&
+               (!target.only_held || state == State::held);
+    }
     /// From 0 to 1, with its first two derivatives 0 at both ends.
     static double eased(double x) noexcept { return x * x * x * (10 + x * (6 * x - 15)); }
 
@@ -26,8 +39,21 @@ struct Voices::Voice {
     bool touched = false;
     bool stale = false;   ///< It has yet to take up a change
     bool reloads = false; ///< That change is of the instrument or the contact
+    bool pinned = false;  ///< It keeps its model
+    bool former = false;  ///< It is of an earlier instrument, and keeps that one's settings too
     double key = 0;
+    double pitch = 0;
+    std::optional<int> midi_channel;
     double bend_semitones = 0;
+    double channel_semitones = 0;
+    double position_shift = 0;
+    double velocity = 0;
+    Index turn = 0;
+    Stroke stroke;
+    /// The player's, as the voice last took them up.
+    Controls controls;
+    double release_per_s = 0;
+    double spread = 0;
     Index channel = 0;
     Ticks age_samples = 0;
     double height = 0; ///< Its recent peak

@@ -1,22 +1,22 @@
 // The native format. Every version of it must stay readable: tests/files has one of each.
+#include "native.hpp"
+
+#include "../../base/base64.hpp"
 #include "../../model/body_kind.hpp"
 #include "../model_file.hpp"
-#include "../text.hpp"
-#include "json.hpp"
 
 #include <array>
 
 namespace modal {
+namespace native {
 namespace {
 
-constexpr int newest_version = 3;
 // In the order of the enumerations.
 constexpr std::array timebase_names{"typed", "continuous", "discrete"};
 constexpr std::array kind_names{"unsaid", "other", "string", "bore", "plate", "room"};
 constexpr std::array shape_names{"none",       "sine",      "free_bar", "cantilever", "round_cosine",
                                  "round_sine", "rectangle", "sampled",  "blend",      "surface"};
 
-using Ordered = nlohmann::ordered_json;
 /// Each is written once, and shapes name it by its place.
 using Surfaces = std::vector<std::shared_ptr<const Surface>>;
 
@@ -72,42 +72,6 @@ Ordered to_json(const Shape& shape, Surfaces& surfaces) {
         json["parts"].push_back({{"share", part.share}, {"shape", to_json(part.shape, surfaces)}});
     }
     return json;
-}
-
-const Json& field(const Json& object, const char* name) {
-    if (!object.is_object() || !object.contains(name))
-        fail("'", name, "' is missing");
-    return object[name];
-}
-
-const Json& list(const Json& object, const char* name) {
-    static const Json* const empty = new Json(Json::array());
-    if (object.contains(name) && !object[name].is_array())
-        fail("'", name, "' must be a list");
-    return object.contains(name) ? object[name] : *empty;
-}
-
-double number(const Json& object, const char* name, std::optional<double> fallback = std::nullopt) {
-    if (fallback && !object.contains(name))
-        return *fallback;
-    if (!field(object, name).is_number())
-        fail("'", name, "' must be a number");
-    return object[name].get<double>();
-}
-
-Index whole(const Json& object, const char* name, Index most, std::optional<double> fallback = std::nullopt) {
-    const double value = number(object, name, fallback);
-    if (!(value >= 0 && value <= static_cast<double>(most)) || value != std::floor(value))
-        fail("'", name, "' must be a whole number up to the limit of ", most);
-    return static_cast<Index>(value);
-}
-
-template <class Enum, class Names>
-Enum choice(const Json& object, const char* name, const Names& names) {
-    for (Index k = 0; k < count(names); ++k)
-        if (field(object, name).is_string() && lower_case(trim(object[name].get<std::string>())) == names[k])
-            return static_cast<Enum>(k);
-    fail("'", name, "' has an unknown value");
 }
 
 Complex to_complex(const Json& json) {
@@ -187,11 +151,38 @@ Loop to_loop(const Json& json) {
     return loop;
 }
 
-template <class Read>
-void for_each(const Json& json, const char* name, const Read& read) {
-    Index index = 0;
-    for (const Json& item : list(json, name))
-        in_context(words("entry ", index++, " of '", name, "'"), [&] { read(item); });
+Matrix to_attack_samples(const Json& json) {
+    if (!json.contains("pcm16"))
+        return to_matrix(field(json, "channels")).real().transpose();
+    std::vector<std::string> channels;
+    for (const Json& digits : list(json, "pcm16"))
+        channels.push_back(digits.is_string() ? from_base64(digits.get_ref<const std::string&>()) : "");
+    const Index bytes = channels.empty() ? 0 : count(channels[0]);
+    if (bytes == 0 || bytes % 2 != 0 ||
+        std::any_of(channels.begin(), channels.end(), [&](const std::string& one) { return count(one) != bytes; }))
+        fail("'pcm16' must have equally long channels in base64");
+    return Matrix::NullaryExpr(bytes / 2, count(channels), [&](Index n, Index channel) {
+        return 256.0 * static_cast<signed char>(channels[channel][2 * n + 1]) +
+               static_cast<unsigned char>(channels[channel][2 * n]);
+    });
+}
+
+Ordered to_json(const Attack& attack, bool packed) {
+    Ordered json{{"rate_hz", attack.rate_hz}, {"gain", attack.gain}};
+    const Matrix& samples = *attack.samples;
+    if (!packed || largest(samples) > 32767 || samples != samples.array().round().matrix()) {
+        json["channels"] = rows_to_json(samples.transpose());
+        return json;
+    }
+    for (const auto& channel : samples.colwise()) {
+        std::string bytes;
+        for (const double sample : channel) {
+            const auto bits = static_cast<unsigned>(static_cast<int>(sample));
+            bytes += {static_cast<char>(bits & 0xFFU), static_cast<char>(bits >> 8U & 0xFFU)};
+        }
+        json["pcm16"].push_back(to_base64(bytes));
+    }
+    return json;
 }
 
 /// The oldest that holds all of it, so that earlier releases can read whatever they can play.
@@ -210,14 +201,46 @@ int version_for(const Model& model) {
 
 } // namespace
 
-Model parse_native(std::string_view text) {
-    const Json json = parse_json(text);
+const Json& field(const Json& object, const char* name) {
+    if (!object.is_object() || !object.contains(name))
+        fail("'", name, "' is missing");
+    return object[name];
+}
+
+const Json& list(const Json& object, const char* name) {
+    static const Json* const empty = new Json(Json::array());
+    if (object.contains(name) && !object[name].is_array())
+        fail("'", name, "' must be a list");
+    return object.contains(name) ? object[name] : *empty;
+}
+
+double number(const Json& object, const char* name, std::optional<double> fallback) {
+    if (fallback && !object.contains(name))
+        return *fallback;
+    if (!field(object, name).is_number())
+        fail("'", name, "' must be a number");
+    return object[name].get<double>();
+}
+
+Index whole(const Json& object, const char* name, Index most, std::optional<double> fallback) {
+    const double value = number(object, name, fallback);
+    if (!(value >= 0 && value <= static_cast<double>(most)) || value != std::floor(value))
+        fail("'", name, "' must be a whole number up to the limit of ", most);
+    return static_cast<Index>(value);
+}
+
+int version_of(const Json& json) {
     if (!json.contains("format") || json["format"] != "modal")
         fail(
             R"(it is JSON, but not a model: "format": "modal" is missing. Matrices and filters go to [ss2modal] and [pfe])");
-    if (const double version = number(json, "version"); version != 1 && version != 2 && version != newest_version)
-        fail("it has format version ", version, ", and this release of modal reads only up to ", newest_version,
+    const double version = number(json, "version");
+    if (!(version >= 1 && version <= instrument_version) || version != std::floor(version))
+        fail("it has format version ", version, ", and this release of modal reads only up to ", instrument_version,
              "; update modal");
+    return static_cast<int>(version);
+}
+
+Model to_model(const Json& json) {
     Model model;
     model.timebase = choice<Timebase>(json, "timebase", timebase_names);
     model.rate_hz = number(json, "rate_hz", 0);
@@ -249,9 +272,8 @@ Model parse_native(std::string_view text) {
     for_each(json, "fir", [&](const Json& tap) { model.fir.emplace_back(to_matrix(tap).real()); });
     for_each(json, "loops", [&](const Json& loop) { model.loops.push_back(to_loop(loop)); });
     for_each(json, "attacks", [&](const Json& attack) {
-        model.attacks.push_back(
-            {number(attack, "rate_hz"), number(attack, "gain"),
-             std::make_shared<const Matrix>(to_matrix(field(attack, "channels")).real().transpose())});
+        model.attacks.push_back({number(attack, "rate_hz"), number(attack, "gain"),
+                                 std::make_shared<const Matrix>(to_attack_samples(attack))});
     });
     if (json.contains("body"))
         model.kind = choice<BodyKind>(json, "body", kind_names);
@@ -260,7 +282,7 @@ Model parse_native(std::string_view text) {
     return model;
 }
 
-std::string native_text(const Model& model) {
+std::string model_text(const Model& model, bool packed) {
     std::string text = Ordered{
         {"format", "modal"},
         {"version", version_for(model)},
@@ -309,15 +331,22 @@ std::string native_text(const Model& model) {
         return json;
     });
     if (!model.attacks.empty())
-        add_list("attacks", count(model.attacks), [&](Index k) {
-            const Attack& attack = model.attacks[k];
-            return Ordered{{"rate_hz", attack.rate_hz},
-                           {"gain", attack.gain},
-                           {"channels", rows_to_json(attack.samples->transpose())}};
-        });
+        add_list("attacks", count(model.attacks), [&](Index k) { return to_json(model.attacks[k], packed); });
     if (!surfaces.empty())
         add_list("surfaces", count(surfaces), [&](Index k) { return to_json(*surfaces[k]); });
     return text + "}\n";
+}
+
+} // namespace native
+
+std::string native_text(const Model& model) {
+    return native::model_text(model, false);
+}
+
+Model parse_native(std::string_view text) {
+    const Json json = parse_json(text);
+    return native::version_of(json) < native::instrument_version ? native::to_model(json)
+                                                                 : *middle_model(native::to_instrument(json));
 }
 
 } // namespace modal
