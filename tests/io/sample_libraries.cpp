@@ -74,8 +74,8 @@ BOOST_AUTO_TEST_CASE(a_file_reads_the_same_however_it_is_saved) {
              "\xEF\xBB\xBF<REGION>\r\n\r\nSample = my a=1.wav \r\nKEY=62\tlokey=061 hikey=63.0\r\n",
              "/ old\n<region> /* key=1\n <region> */ key=62 // lokey=3\nlokey=61 hikey=63 sample=\"my a=1.wav\"//x",
              "<control> note_offset=2 octave_offset=-1 <region> key=72 lokey=b4 hikey=73 sample=my a=1.wav",
-             "#define $A my\n#define $AB 62\n#define $N lo\n#define $F $A a\n<region> sample=$F=1.wav key=$AB\n"
-             "#define $K 61 $Nkey=$K #define $K 63 hikey=$K",
+             "#define $A my\n#define $AB 62\n#define $F $A a\n<region> sample=$F=1.wav key=$AB lokey=61 hikey=63",
+             "<region> sample=my a=1.wav key=62 #define $N lo #define $K 61 $Nkey=$K #define $K 63 hikey=$K",
          })
         BOOST_TEST(layout(sfz(text)) == "my a=1.wav 61-63@62 1-127");
     BOOST_TEST(layout(sfz("<region> sample=a lokey=c-1 hikey=g9 pitch_keycenter=sample")) == "a 0-127@? 1-127");

@@ -44,11 +44,13 @@ std::string PathFinder::locate(const std::string& name) {
     const bool absolute = written.is_absolute() && std::filesystem::exists(written.parent_path(), failure) &&
                           written.parent_path() != written.root_path();
     std::filesystem::path path = absolute ? written.root_path() : folder_;
+    bool lost = false;
     for (const std::filesystem::path& part : written.relative_path().lexically_normal()) {
         std::filesystem::path found = part;
-        if (!std::filesystem::exists(path / part, failure)) {
+        if (!lost && !std::filesystem::exists(path / part, failure)) {
             const auto [first, last] = listing(path).equal_range(folded_file_name(part.u8string()));
-            if (first != last)
+            lost = first == last;
+            if (!lost)
                 found = std::min_element(first, last)->second;
         }
         path /= found;

@@ -24,8 +24,9 @@ std::size_t sfz_name_length(std::string_view text, bool with_dollars = true) {
 }
 
 bool starts_sfz_opcode(std::string_view text) {
-    const std::size_t length = sfz_name_length(text), sign = text.find_first_not_of(" \t", length);
-    return length > 0 && sign != std::string_view::npos && text[sign] == '=';
+    const std::size_t length = sfz_name_length(text);
+    const std::size_t sign = length > 0 ? text.find_first_not_of(" \t", length) : std::string_view::npos;
+    return sign != std::string_view::npos && text[sign] == '=';
 }
 
 /// Where the next header or opcode starts, from `from` on, or else the end.
