@@ -12,7 +12,7 @@ namespace modal {
 namespace {
 
 constexpr std::string_view noise_words = "rel release releases releasing rt keyoff keyup noteoff pedal pedals ped "
-                                         "pedalup pedaldown pedalu pedald noise noises";
+                                         "pedalup pedaldown pedalu pedald noise noises harm resonance";
 constexpr std::string_view layer_labels = "v vl vel velo velocity dyn layer l";
 constexpr std::string_view take_labels = "rr take seq robin";
 
