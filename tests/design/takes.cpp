@@ -79,7 +79,7 @@ double swell_db(const Vector& sound) {
     return most;
 }
 
-Vector struck(const Model& model, double length_s) {
+Vector struck_model(const Model& model, double length_s) {
     return play(model, impulse(take_samples(length_s)), take_rate_hz);
 }
 
@@ -99,7 +99,7 @@ BOOST_AUTO_TEST_CASE(one_hit_is_found_in_any_mixture_of_faults, *takes_s(10)) {
             BOOST_TEST((onset != mixture.onsets.end()));
             BOOST_TEST(cents(fundamental_hz(fit.model), mixture.bell[0].freq_hz) < 1);
             // What still rings of an earlier hit changes the gains, so those are left free.
-            const Vector played = struck(fit.model, 12);
+            const Vector played = struck_model(fit.model, 12);
             FitOptions options;
             options.poles_of = share(typed_model(mixture.bell));
             options.start_s = 0;
@@ -114,7 +114,7 @@ BOOST_AUTO_TEST_CASE(clipped_samples_are_restored) {
     const std::vector<TypedMode> modes{{330, 1.5, 4}, {911, 1, 9, 1}, {1780, 0.6, 25, 2}};
     const Vector clean = closed_form(modes, take_rate_hz, take_samples(1.5));
     const Fit fit = fit_recording(clean.cwiseMin(0.7).cwiseMax(-1), take_rate_hz);
-    BOOST_TEST(error_db(struck(fit.model, 1.5), clean) < -50);
+    BOOST_TEST(error_db(struck_model(fit.model, 1.5), clean) < -50);
     BOOST_TEST(contains(all_notes(fit), "clipped"));
 }
 
@@ -130,7 +130,7 @@ BOOST_AUTO_TEST_CASE(a_faded_sound_never_swells_back_even_if_its_fade_is_fitted,
             for (const auto& length_s : {std::optional<double>(), std::optional(2.0)}) {
                 options.length_s = length_s;
                 BOOST_TEST_CONTEXT(part << ", " << power << ", " << length_s.has_value())
-                BOOST_TEST(swell_db(struck(fit_recording(sound, take_rate_hz, options).model, 30)) < 3);
+                BOOST_TEST(swell_db(struck_model(fit_recording(sound, take_rate_hz, options).model, 30)) < 3);
             }
         }
 }
@@ -143,7 +143,7 @@ BOOST_AUTO_TEST_CASE(beats_and_slow_low_tones_are_no_faults) {
         const Vector sound = closed_form(modes, take_rate_hz, take_samples(3));
         const Fit fit = fit_recording(sound, take_rate_hz);
         BOOST_TEST(fit.hits == 1);
-        BOOST_TEST(error_db(struck(fit.model, 3), sound) < -60, modes[1].freq_hz << all_notes(fit));
+        BOOST_TEST(error_db(struck_model(fit.model, 3), sound) < -60, modes[1].freq_hz << all_notes(fit));
     }
 }
 
@@ -164,7 +164,8 @@ BOOST_AUTO_TEST_CASE(a_dense_fit_keeps_echoes_and_gates_and_adds_no_tail, *takes
         Vector expected = Vector::Zero(take_samples(5));
         expected.head(echoes.size()) = echoes;
         BOOST_TEST_CONTEXT("seed " << seed)
-        BOOST_TEST(error_db(struck(fit_recording(echoes + floor, take_rate_hz, options).model, 5), expected) < -40);
+        BOOST_TEST(error_db(struck_model(fit_recording(echoes + floor, take_rate_hz, options).model, 5), expected) <
+                   -40);
     }
 }
 

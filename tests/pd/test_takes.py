@@ -66,7 +66,8 @@ class Faults(unittest.TestCase):
         self.check("three_hits", BELL, 200, "hit 0, at 200 ms", "hit 0,")
         self.check("three_hits", BELL, 3200, "hit 2, at 3200 ms", "hit 2,")
         self.check("three_hits", BELL, 1700, "hit 1", "hit 2, hit auto,")
-        self.assertIn("there is no hit 3", fitted("hit 3, read three_hits.flac", ["three_hits.flac"], errors=True).console)
+        patch = fitted("hit 3, read three_hits.flac", ["three_hits.flac"], errors=True)
+        self.assertIn("there is no hit 3", patch.console)
 
     def test_what_comes_before_the_hit(self):
         self.check("bump_before_hit", BELL, 1500, "knock")
@@ -81,7 +82,8 @@ class Faults(unittest.TestCase):
 
     def test_a_poor_fit_of_any_kind_says_so(self):
         for message in ("count 2", "method peaks, count 2", "method dense, range 100 300"):
-            self.assertIn("the fit is poor", fitted(f"{message}, read true_stereo.flac", ["true_stereo.flac"], errors=True).console)
+            patch = fitted(f"{message}, read true_stereo.flac", ["true_stereo.flac"], errors=True)
+            self.assertIn("the fit is poor", patch.console)
         self.assertNotIn("poor", fitted("read tap.flac", ["tap.flac"]).console)
 
 
@@ -93,7 +95,8 @@ class Pitch(unittest.TestCase):
 
     def test_a_pitch_that_is_known(self):
         for message, freq in (("pitch 100", 100), ("pitch 100, method dense", 100), ("pitch 100, pitch auto", 587.33)):
-            self.assertAlmostEqual(fitted(f"{message}, read tap.flac", ["tap.flac"]).said("pitch")[0][0], freq, delta=0.1)
+            patch = fitted(f"{message}, read tap.flac", ["tap.flac"])
+            self.assertAlmostEqual(patch.said("pitch")[0][0], freq, delta=0.1)
 
 
 class Rooms(unittest.TestCase):

@@ -188,6 +188,17 @@ Matrix hum_in(const Matrix& hit, const Modes& modes, const std::vector<double>& 
     return tones;
 }
 
+Modes without_traces(const Modes& modes, const std::vector<double>& hum, const Matrix& tones) {
+    std::vector<Index> kept;
+    for (Index k = 0; k < count(modes.poles); ++k)
+        if (std::none_of(hum.begin(), hum.end(), [&](double angle) {
+                return std::abs(modes.poles[k].imag() - angle) * static_cast<double>(tones.rows()) < 8 * two_pi &&
+                       modes.gains.middleRows<2>(2 * k).norm() < 0.03 * amplitude_at(tones, angle);
+            }))
+            kept.push_back(k);
+    return part_of(modes, kept);
+}
+
 Modes without_drift(const Modes& modes, Index samples) {
     std::vector<Index> kept;
     for (Index k = 0; k < count(modes.poles); ++k)

@@ -19,6 +19,9 @@ std::vector<double> find_hum(const Modes& modes, const Matrix& hit, const Matrix
 /// Those tones as the hit has them. They may drift a little.
 Matrix hum_in(const Matrix& hit, const Modes& modes, const std::vector<double>& hum);
 
+/// Without the faint modes beside those tones, which only fit what their removal has left.
+Modes without_traces(const Modes& modes, const std::vector<double>& hum, const Matrix& tones);
+
 /// Without the faint modes that are all but constant over so many samples: those are what is left of an offset.
 Modes without_drift(const Modes& modes, Index samples);
 

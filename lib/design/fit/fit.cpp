@@ -74,8 +74,7 @@ public:
                 [&](Complex s) { return band_.holds(s) && s.imag() <= pi; }, solution_, progress);
         } else {
             find_modes(progress.part(0.1, 0.9));
-            if (take_out_hum())
-                find_modes(progress.part(0.9, 1));
+            take_out_hum(progress.part(0.9, 1));
             solution_ = without_swell(sound(), solution_, to_samples(0.25), progress.part(1, 1));
             static_cast<Modes&>(solution_) = without_drift(solution_, take_.end - take_.start);
             if (!options_.start_s) {
@@ -125,15 +124,17 @@ private:
         take_.part() -= peak_ * rumble_in(whole.remainder(part_of(modes, tones)), take_.rumble_hz, rate_hz_);
     }
 
-    bool take_out_hum() {
+    void take_out_hum(Progress progress) {
         const Matrix hit = take_.part() / peak_;
         const std::vector<double> hum = find_hum(solution_, hit, take_.lead() / peak_, rate_hz_);
         if (hum.empty())
-            return false;
-        take_.part() -= peak_ * hum_in(hit, solution_, hum);
+            return;
+        const Matrix tones = hum_in(hit, solution_, hum);
+        take_.part() -= peak_ * tones;
         add_note(&take_.notes, "a steady hum at ", format_number(hum[0] * rate_hz_ / two_pi, 4), " Hz",
                  hum.size() > 1 ? words(" and ", count(hum) - 1, " more of its tones are") : " is", " left out");
-        return true;
+        find_modes(progress);
+        static_cast<Modes&>(solution_) = without_traces(solution_, hum, tones);
     }
 
     Take& take_;

@@ -35,7 +35,8 @@ struct Pattern {
     Index naming = 0;        ///< The slot that sets the pitch, if a tone fills it
     double overtones = 0.03; ///< The density, in each neper, of further tones over the first slot
     double least_pitch_hz = lowest_pitch_hz;
-    bool series = false; ///< It should have no gaps up to where its tones end
+    bool series = false;       ///< It should have no gaps up to where its tones end
+    double price_of_first = 0; ///< For the share of the tones that are in its first slot
 };
 
 Pattern pattern_of(const std::vector<double>& ratios, const std::vector<double>& chances, double spread, Index naming) {
@@ -79,9 +80,11 @@ std::vector<Pattern> all_patterns() {
         patterns.push_back(
             pattern_of(free_bar(shear, 0, 1), {0.4, 0.22, 0.13, 0.08, 0.06, 0.04, 0.03, 0.02, 0.02}, 0.012, 0));
     // A tubular bell is heard an octave under its fourth mode, and a church bell an octave under its nominal.
-    for (int step = 0; step <= 10; ++step)
+    for (int step = 0; step <= 10; ++step) {
         patterns.push_back(
             pattern_of(free_bar(0.0003 * step, 3, 2), {0.02, 0.07, 0.15, 0.25, 0.2, 0.14, 0.08, 0.05, 0.04}, 0.008, 3));
+        patterns.back().price_of_first = 5; // If the lowest mode is heard well, it is the pitch, as on a bar
+    }
     patterns.push_back(
         pattern_of({0.5, 1, 1.2, 1.5, 2, 2.5, 3, 4}, {0.15, 0.15, 0.2, 0.05, 0.25, 0.05, 0.1, 0.05}, 0.015, 4));
     // A kettledrum.
@@ -126,7 +129,7 @@ Guess try_pattern(const Pattern& pattern, double pitch_hz, const std::vector<Ton
             guess.freq_hz = tone.freq_hz / slot->ratio;
         filled(place) += distance < 2 ? tone.share : 0;
     }
-    guess.score -= price_of_gaps(pattern, filled);
+    guess.score -= price_of_gaps(pattern, filled) + pattern.price_of_first * filled(0);
     return guess;
 }
 
