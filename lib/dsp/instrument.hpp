@@ -36,6 +36,7 @@ struct Trim {
     double semitones = 0;
     double tilt_db_per_octave = 0;
     double damper_factor = 1; ///< Of a released key's decay rate
+    double balance_db = 0;    ///< The first output gets half of this, and the second loses half
 };
 
 /// What a zone plays at some velocities. Between one layer and the next, it goes over smoothly.

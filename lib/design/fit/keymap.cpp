@@ -188,6 +188,11 @@ private:
         const double wanted_db =
             (1 - amount) * nearer.level_db(0) + amount * (further.level_db(0) + asked_db(*other) - asked_db(one));
         trim.gain = from_db(std::clamp(wanted_db - here.level_db(trim.tilt_db_per_octave), -24.0, 24.0));
+        if (one.fit.model->outputs() == 2) { // Each channel goes over evenly in dB
+            const auto over_mean = [](double db) { return std::hypot(from_db(db / 2), from_db(-db / 2)); };
+            trim.balance_db = amount * (other->fit.balance_db - one.fit.balance_db);
+            trim.gain *= std::pow(over_mean(one.fit.balance_db) / over_mean(other->fit.balance_db), amount);
+        }
         return trim;
     }
 

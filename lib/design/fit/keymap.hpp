@@ -14,7 +14,7 @@ struct FittedRegion {
 void place_regions(std::vector<FittedRegion>& regions, bool from_names, Notes& notes);
 
 /// An instrument with a zone for each key. It plays each sample as a sampler would at its own key, and from the middle
-/// of its velocities up. Between those, level and brightness go over without a step.
+/// of its velocities up. Between those, level, brightness and balance go over without a step.
 Instrument instrument_of(const std::vector<FittedRegion>& regions);
 
 } // namespace modal::fit

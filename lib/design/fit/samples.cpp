@@ -26,6 +26,10 @@ constexpr double sustain_to_s = 1.3;
 constexpr Index modes_of_one_layer = 96;
 constexpr Index modes_of_further_layer = 32;
 constexpr double usual_attack_s = 0.15;
+/// Where the modes leave more than this part of what follows, as of the knock of a piano's top keys, the attack goes
+/// on.
+constexpr double most_lost_energy = 0.25;
+constexpr double noisy_attack_s = 0.4;
 constexpr double refitted_s = 1.5;
 /// Modes that die more slowly keep the gains that their whole length gave them, or their tails would be wrong.
 constexpr double refitted_over_per_s = 5;
@@ -138,10 +142,25 @@ void refit_blow(Model& model, const Matrix& sound, double rate_hz) {
             model.output_gains(k, o) = {rounded(gains(2 * k, o)), rounded(gains(2 * k + 1, o))};
 }
 
+double attack_length_s(const Matrix& sound, const Matrix& rest, double rate_hz) {
+    const Index first = std::min(rest.rows(), static_cast<Index>(usual_attack_s * rate_hz));
+    const Index rows = rest.rows() - first;
+    const double lost = rest.bottomRows(rows).squaredNorm();
+    return lost > most_lost_energy * sound.middleRows(first, rows).squaredNorm() &&
+                   lost > from_db(2 * faintest_band_db) * sound.topRows(first).squaredNorm()
+               ? noisy_attack_s
+               : usual_attack_s;
+}
+
 /// In steps of 16 bits, which a file keeps as such.
-Attack attack_for(const Model& model, const Matrix& sound, double rate_hz, double length_s) {
-    const Index length = std::min({sound.rows(), static_cast<Index>(length_s * rate_hz), limits::attack_samples});
-    Matrix rest = Sound(sound.topRows(length), 0).remainder(modes_of(model, rate_hz));
+Attack attack_for(const Model& model, const Matrix& sound, double rate_hz, std::optional<double> length_s) {
+    const auto samples_in = [&](double time_s) {
+        return std::min({sound.rows(), static_cast<Index>(time_s * rate_hz), limits::attack_samples});
+    };
+    Matrix rest =
+        Sound(sound.topRows(samples_in(length_s.value_or(noisy_attack_s))), 0).remainder(modes_of(model, rate_hz));
+    const Index length = samples_in(length_s.value_or(attack_length_s(sound, rest, rate_hz)));
+    rest.conservativeResize(length, Eigen::NoChange);
     const Index fade = length / 3;
     rest.bottomRows(fade).array().colwise() *= hann_window(2 * fade).tail(fade).array();
     const double step = rounded(largest(rest) / 32000 + 1e-30);
@@ -160,6 +179,12 @@ Vector octave_energies(const Matrix& sound, double rate_hz) {
         octaves(static_cast<Index>(std::clamp(octave, 0.0, 9.0))) += power(bin);
     }
     return octaves / (static_cast<double>(size * sound.cols()) * rate_hz);
+}
+
+double balance_db(const Matrix& sound, double rate_hz) {
+    const auto start = sound.topRows(std::min(sound.rows(), static_cast<Index>(rate_hz / 3)));
+    const double floor = 0.01 * start.norm() + 1e-300;
+    return to_db((start.leftCols<1>().norm() + floor) / (start.rightCols<1>().norm() + floor));
 }
 
 /// The strikes side by side, as the channels of one sound with the same poles.
@@ -240,10 +265,10 @@ void fit_together(const std::vector<const Blow*>& strikes, const std::vector<Sam
         Model& model = models[k];
         refit_blow(model, strikes[k]->sound, rate_hz);
         model.fundamental_hz = heard ? rounded(heard->freq_hz) : 0;
-        if (const double length_s = options.attack_s.value_or(usual_attack_s); length_s * rate_hz >= 8)
-            model.attacks = {attack_for(model, strikes[k]->sound, rate_hz, length_s)};
+        if (options.attack_s.value_or(usual_attack_s) * rate_hz >= 8)
+            model.attacks = {attack_for(model, strikes[k]->sound, rate_hz, options.attack_s)};
         *fits[k] = {share(std::move(model)), "", heard ? std::optional(heard->freq_hz) : std::nullopt,
-                    octave_energies(strikes[k]->sound, rate_hz)};
+                    octave_energies(strikes[k]->sound, rate_hz), balance_db(strikes[k]->sound, rate_hz)};
     }
 }
 

@@ -8,7 +8,8 @@ struct SampleFit {
     ModelPtr model;    ///< Null if it failed
     std::string fault; ///< Why
     std::optional<double> heard_hz;
-    Vector octaves; ///< The energy of its first third of a second, in octaves from 20 Hz up
+    Vector octaves;        ///< The energy of its first third of a second, in octaves from 20 Hz up
+    double balance_db = 0; ///< How much more of that the first channel has than the second
 };
 
 /// The layers of one key, which get the same poles if they have the same rate. Their fundamental is the pitch that is

@@ -64,6 +64,8 @@ public:
     /// A faster hammer is also harder, so strikes are evened only roughly. 0 for a hammer in SI units, which is left
     /// alone.
     double most_evening_gain() const noexcept { return settings_.hammer ? 0 : 10; }
+    /// How much duller than an impulse a strike is. A plectrum lets go of a steady force.
+    double strike_tilt_db_per_octave() const noexcept { return settings_.kind == ContactKind::pluck ? -6 : 0; }
     /// Of the modes, and of all that touches or stretches them.
     double energy() const noexcept;
 

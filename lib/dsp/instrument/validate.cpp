@@ -40,6 +40,7 @@ void check_layer(const Layer& layer, bool alone) {
     require_within(layer.trim.semitones, -240, 240, "a layer's transposition");
     require_tilt(layer.trim.tilt_db_per_octave);
     require_within(layer.trim.damper_factor, 0, 1e6, "a layer's damper");
+    require_within(layer.trim.balance_db, -120, 120, "a layer's balance");
     require_within(layer.dynamics.tracking, -1, 1, "the tracking of the velocity");
     double last = 0;
     for (const auto& [velocity, amplitude] : layer.dynamics.curve) {

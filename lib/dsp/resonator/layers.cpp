@@ -86,11 +86,11 @@ void PreparedLayers::add_between(const Layer& soft, const Layer& loud, Shared& s
         };
         const double gain = std::pow(soft.trim.gain * over_square_law(soft.dynamics, velocity), 1 - amount) *
                             std::pow(loud.trim.gain * over_square_law(loud.dynamics, velocity), amount);
-        steps_.push_back(
-            {velocity,
-             {},
-             {gain, soft.trim.semitones, between(&Trim::tilt_db_per_octave), between(&Trim::damper_factor)},
-             nullptr});
+        steps_.push_back({velocity,
+                          {},
+                          {gain, soft.trim.semitones, between(&Trim::tilt_db_per_octave), between(&Trim::damper_factor),
+                           between(&Trim::balance_db)},
+                          nullptr});
     }
     for (std::size_t take = 0; steps > 1 && take < std::max(soft.takes.size(), loud.takes.size()); ++take) {
         const PreparedPtr a = prepared_once(soft.takes[take % soft.takes.size()], shared);

@@ -123,7 +123,9 @@ void Resonator::strike(const Strike& strike) noexcept {
 void Resonator::aim_strikes(Index samples, Transposition semitones) noexcept {
     mallet_.aim(samples, [&](const Strike& strike) -> Pulse {
         const double pitch = is_rigid() ? 0 : pitch_.goal(semitones.at(strike.delay_samples));
-        const Voicing wanted = voicing(pitch);
+        Voicing wanted = voicing(pitch);
+        if (touched() && strike.even == Even::loudness)
+            wanted.tilt_db_per_octave += solver_->strike_tilt_db_per_octave();
         const double width_samples = mallet_samples(strike.mallet_s, pitch);
         const double most_gain = touched() ? solver_->most_evening_gain() : infinity;
         const double amplitude =

@@ -55,10 +55,11 @@ void Voices::mix(Voice& voice, Index samples) noexcept {
                                 ? 1 - fanned_gain(voice.key, o, sound.cols())
                                 : 0;
         const bool fans = away != 0 && spread.moving();
-        voice.height = std::max(
-            voice.height, stage_.kernel->mix(&sound(0, o), fans ? 0 : 1 - away * spread.target(), out.data(), samples));
+        const double gain = o == 0 ? voice.balance : o == 1 ? 1 / voice.balance : 1;
+        const double steady_gain = fans ? 0 : gain * (1 - away * spread.target());
+        voice.height = std::max(voice.height, stage_.kernel->mix(&sound(0, o), steady_gain, out.data(), samples));
         for (Index n = 0; n < samples && fans; ++n)
-            out(n) += sound(n, o) * (1 - away * spread.value(n));
+            out(n) += sound(n, o) * gain * (1 - away * spread.value(n));
     }
 }
 

@@ -95,8 +95,10 @@ void Voices::start(const Note& note) noexcept {
                                                           : is_sustained(contact_.kind)     ? 0.45 + 0.35 * force
                                                                                             : 0));
     voice.own_pressure = channel.pressure.value_or(keyboard_.pressure);
-    if (!again)
+    if (!again) {
         voice.pressure = Ramp(voice.own_pressure);
+        voice.balance = from_db(stroke.trim.balance_db / 2);
+    }
     tune(voice);
     voice.stale = false;
     if ((std::exchange(voice.reloads, false) || !again) && !load(voice, zone))

@@ -54,6 +54,7 @@ struct Voices::Voice {
     Controls controls;
     double release_per_s = 0;
     double spread = 0;
+    double balance = 1; ///< The gain of the first output, and the inverse of that of the second
     Index channel = 0;
     Ticks age_samples = 0;
     double height = 0; ///< Its recent peak

@@ -32,7 +32,7 @@ Layer to_layer(const Json& json, const std::vector<ModelPtr>& models) {
                 to_int(softest, "velocities"),
                 to_int(loudest, "velocities"),
                 {number(json, "gain", 1), number(json, "semitones", 0), number(json, "tilt_db_per_octave", 0),
-                 number(json, "damper_factor", 1)},
+                 number(json, "damper_factor", 1), number(json, "balance_db", 0)},
                 {number(json, "velocity_tracking", 1)}};
     for (const Json& take : list(json, "takes")) {
         const int place = to_int(take, "takes");
@@ -58,6 +58,7 @@ Ordered layer_json(const Layer& layer, const std::map<ModelPtr, Index>& places) 
     add("semitones", layer.trim.semitones, 0);
     add("tilt_db_per_octave", layer.trim.tilt_db_per_octave, 0);
     add("damper_factor", layer.trim.damper_factor, 1);
+    add("balance_db", layer.trim.balance_db, 0);
     add("velocity_tracking", layer.dynamics.tracking, 1);
     for (const auto& [velocity, amplitude] : layer.dynamics.curve)
         json["velocity_curve"].push_back({{"velocity", velocity}, {"amplitude", amplitude}});
