@@ -5,7 +5,8 @@
 #include "design/shapes.hpp"
 #include "dsp/contact.hpp"
 #include "dsp/delay_loop.hpp"
-#include "dsp/voices.hpp"
+#include "dsp/midi_reader.hpp"
+#include "io/instrument_file.hpp"
 #include "io/model_file.hpp"
 
 #include <future>
@@ -275,6 +276,29 @@ BOOST_AUTO_TEST_CASE(so_are_voices_with_and_without_a_contact, *boost::unit_test
     play.after([&] { voices.set_contact_settings(settings); });
     play.after([&] { voices.set_contact(std::nullopt); });
     BOOST_TEST((voices.sounding() > 0 && voices.sounding() <= 8));
+}
+
+BOOST_AUTO_TEST_CASE(so_are_instruments_scales_and_midi, *boost::unit_test::precondition(watches_heap)) {
+    Voices voices(8, 2);
+    MidiReader midi(voices);
+    Random random(2);
+    Performance play(voices, [&](const Matrix& in, const Vector&, Matrix& out, Index samples) {
+        for (const double byte : {random.uniform(0x80, 0xF0), random.uniform(0, 128), random.uniform(0, 128),
+                                  random.uniform(0x90, 0xA0), random.uniform(50, 70), random.uniform(1, 128)})
+            midi.take(static_cast<std::uint8_t>(byte));
+        voices.process(in.data(), std::array{&out(0, 0), &out(0, 1)}.data(), samples);
+    });
+    const InstrumentPtr saved = read_playable(MODAL_TEST_FILES "/version-4.json").instrument;
+    Instrument bowed = *saved;
+    bowed.settings.keyboard.touched = true;
+    bowed.settings.contact.kind = ContactKind::bow;
+    for (const auto& prepare : {voices.instrument_preparer(saved), voices.instrument_preparer(share(bowed)),
+                                voices.scale_preparer(nullptr), voices.instrument_preparer(saved)}) {
+        const Voices::Ready ready = prepare();
+        play.after([&] { voices.take_ready(ready); });
+    }
+    play.after([&] { voices.set_even(Even::loudness); });
+    play.after([&] { voices.set_seed(4); });
 }
 
 BOOST_AUTO_TEST_CASE(memory_grows_with_the_voices_plus_the_zones, *boost::unit_test::precondition(watches_heap)) {

@@ -1,4 +1,5 @@
 #include "dsp/voices.hpp"
+#include "../support/keyboards.hpp"
 #include "../support/playing.hpp"
 #include "design/shapes.hpp"
 
@@ -6,13 +7,6 @@ using namespace modal;
 using namespace modal::test;
 
 namespace {
-
-Vector heard(Voices& voices, Index samples) {
-    Vector sound = Vector::Zero(samples);
-    double* const channel = sound.data();
-    voices.process(channel, &channel, samples);
-    return sound;
-}
 
 ModelPtr row_of(Index modes) {
     return share(make_body({Body::string, 2, modes, {}}));

@@ -6,12 +6,12 @@ import unittest
 
 import numpy as np
 
-from harness import ROOT, Patch
+from harness import ROOT, Patch, write_wav
 from truth import closed_form, noise, random_modes
 
 MESSAGES = int(os.environ.get("MODAL_STORM_MESSAGES", 100000))
 SEED = int(os.environ.get("MODAL_STORM_SEED", 1))
-PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "position U U U", "print", "even I", "track U", "damp F",
+PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "clear", "position U", "position U U U", "print", "even I", "even loudness", "track U", "damp F",
           "transpose N", "level peak", "level noise", "level raw", "limit U", "freq F", "decay U"]
 MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE", "freqs F F F", "gains N N", "t60s F",
           "arrays rest drawn sound", "sync I", "sync auto"]
@@ -23,7 +23,9 @@ VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "fundamental
 # Each box, its number of signal outlets, and what it understands. Capitals stand for random values.
 BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
     ("modalpoly~ 3 -out 2", 2, PLAYER + MODELS + ["list K I", "list K F", "list K F", "release F", "sustain I", "flush", "hardness U U", "bend N", "bend N K",
-                                                  "zone I F", "zone", "spread U", "contact bow", "contact pluck", "contact none", "motion U", "pressure U K", "tilt N", "pickup U U"] + CONTACT),
+                                                  "zone I F", "zone K F I K", "zone", "live I", "vary U", "seed I", "tuning F F F", "tuning off", "tuning FILE",
+                                                  "tuning just.scl white.kbm", "midi BYTE K K", "midi BYTE I I", "mpe I", "write out.json", "read out.json",
+                                                  "read version-4.json", "spread U", "contact bow", "contact pluck", "contact none", "motion U", "pressure U K", "tilt N", "pickup U U"] + CONTACT),
     ("modalcontact~", 2, PLAYER + MODELS + CONTACT + ["tilt N", "pickup U U"]),
     ("delayloop~ F", 1, PLAYER + ["read FILE", "sync I", "t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
     ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
@@ -32,7 +34,7 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
     ("pfe SYNC", 0, CONVERTER + ["b N N N N", "a 1 U U", "a N N N N N", "sos N N N 1 U U", "zeros N 0", "poles U 0 U 0", "k N", "terms", "read poles FILE", "read k FILE k"]),
     ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
                           "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto", "method dense",
-                          "gains", "remainder rest", "attack I", "hit I", "hit auto", "pitch F", "pitch auto", "inputs I", "inputs 1"]),
+                          "read two.sfz", "gains", "remainder rest", "attack I", "hit I", "hit auto", "pitch F", "pitch auto", "inputs I", "inputs 1"]),
     ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
     ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
                        "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a", "mass U", "bore 0 0.01 U 0.02", "bore 0 U U U"]),
@@ -53,6 +55,9 @@ class Storm:
         for path in paths:
             (patch.folder / path.name).write_bytes(path.read_bytes())
         (patch.folder / "corner.stl").write_bytes((ROOT / "tests/fuzz/seeds/mesh/text.stl").read_bytes())
+        for seed in ("scale/just.scl", "keyboard_map/white.kbm"):
+            (patch.folder / seed.split("/")[1]).write_bytes((ROOT / "tests/fuzz/seeds" / seed).read_bytes())
+        (patch.folder / "two.sfz").write_text("<group> sample=note.wav lokey=58 hikey=61 <region> hivel=60 <region> offset=9")
         self.vocabulary = [message for _, _, messages in BOXES for message in messages]
         self.boxes = []
 
@@ -61,7 +66,7 @@ class Storm:
         if word in "NUFI" and pick.random() < faults:
             return pick.choice(["0", "-1", "1e+50", "-1e+50", "1e+30", "1e-30", "inf", "nan", "word", "24000", "0.5", "1e+09", ""])
         return {"N": lambda: f"{pick.gauss(0, 3):.4g}", "U": lambda: f"{pick.random():.3f}", "F": lambda: f"{10 ** pick.uniform(1, 4.5):.5g}",
-                "K": lambda: str(pick.randrange(55, 66)),
+                "K": lambda: str(pick.randrange(55, 66)), "BYTE": lambda: str(pick.randrange(128, 256)),
                 "I": lambda: str(pick.choice([0, 0, 1, 1, 2, 12])), "FILE": lambda: pick.choice(self.files),
                 "SYNC": lambda: pick.choice(["-sync", "-sync", ""]), "VERB": lambda: self.fill(pick.choice(VERBS), 0)}.get(word, lambda: word)()
 
@@ -121,6 +126,7 @@ class StormTest(unittest.TestCase):
         patch = Patch()
         patch.array("sound", closed_form(random_modes(3, 500, 5000, (10, 50)), 48000, 400) + 1e-3 * noise(400))
         patch.array("drawn", noise(400))
+        write_wav(patch.folder / "note.wav", closed_form(random_modes(3, 500, 5000, (30, 90)), 48000, 4000))
         patch.array("rest")
         patch.subpatch("storm")
         (patch.folder / "score.txt").write_text(";\n".join(Storm(patch, messages).score()) + ";\n")
