@@ -66,6 +66,10 @@ struct KeyboardSettings {
     bool live = true;
     double vary = 0;
     std::uint32_t seed = 0;
+    double strength = 0.5;
+    double mix = 0.7;
+    bool tunes = true;
+    std::optional<std::array<double, 2>> strings{};
 };
 
 /// With which a keyboard starts.
@@ -84,26 +88,42 @@ struct Settings {
     Ports ports{}; ///< Only their positions. If one output has been saved, it is for all
 };
 
+/// How many strings each key has, and what they stand on.
+struct Mounting {
+    ModelPtr body{};
+    std::optional<Position> bridge{}; ///< With none, it is the body's first input
+    std::vector<double> unison_cents{0};
+
+    /// Whether a key is just its model.
+    bool is_plain() const noexcept { return !body && unison_cents.size() == 1 && unison_cents[0] == 0; }
+};
+
 struct Instrument {
     std::vector<Zone> zones; ///< The one that wins first
     Settings settings{};
     ScalePtr scale{}; ///< Null for equal temperament
+    Mounting mounting{};
 };
 
 using InstrumentPtr = std::shared_ptr<const Instrument>;
 
 void validate(const KeyRange& keys);
+void validate(const Mounting& mounting);
+/// Throws unless they are whole keys that rise, from 0 to 127.
+void require_strings(std::array<double, 2> keys);
 /// Throws unless it has a zone, and all is within its range and the limits. Its models must be valid.
 void validate(const Instrument& instrument);
 
 /// A validated snapshot, which is freed on a thread of its own.
 InstrumentPtr share(Instrument instrument);
 
-/// Each once.
+/// Each once, but not the body.
 std::vector<ModelPtr> models_of(const Instrument& instrument);
 /// The same instrument with each model changed.
 Instrument with_models(Instrument instrument, const std::function<ModelPtr(const ModelPtr&)>& change);
 
+/// It is least for the keys that have a loud middle C, or else come nearest.
+std::pair<double, double> distance_from_middle(const KeyRange& keys) noexcept;
 /// The zone for a loud middle C, or else the nearest.
 const Zone& middle_zone(const Instrument& instrument);
 /// What a player with no keys plays of it: the loudest model of that zone. A sampled one is moved to middle C.

@@ -217,6 +217,12 @@ struct Kernel {
     void (*amplify)(double* signal, double gain, std::ptrdiff_t samples) noexcept;
     /// The real and the imaginary part of their sum, at z = cosine + i sine.
     void (*sum_sections)(const Sections& sections, double cosine, double sine, double* sum) noexcept;
+
+    /// x = step * x + gains * the signal's spectrum, where a null `step` is 1. The last sample has not rung yet.
+    void (*table_feed)(const float* table, std::ptrdiff_t lanes, const float* signal, const double* gains,
+                       const double* step, double* x, std::ptrdiff_t stride) noexcept;
+    /// to += from, for one chunk
+    void (*add_floats)(const float* from, double* to) noexcept;
 };
 
 /// The kernels that this CPU can run, the fastest first; nullptr past the last.

@@ -65,7 +65,7 @@ void ModePlayer::take_ready(const Ready& ready) {
     given_ = next;
     const auto swap = [this](const Event& event, Index) {
         before_swap(*static_cast<const PreparedInstrument*>(event.payload.get()));
-        instrument_ = std::static_pointer_cast<const PreparedInstrument>(event.payload);
+        after_swap(*std::exchange(instrument_, std::static_pointer_cast<const PreparedInstrument>(event.payload)));
         follow_instrument();
     };
     post(Event::of(Event::Kind::control, swap, given_));

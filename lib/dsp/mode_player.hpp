@@ -72,6 +72,7 @@ protected:
     /// A result of preparer_of() has been given; and its turn has come, with `instrument_` still the old one.
     virtual void note_given(const PreparedInstrument& /*next*/) noexcept {}
     virtual void before_swap(const PreparedInstrument& /*next*/) noexcept {}
+    virtual void after_swap(const PreparedInstrument& /*old*/) noexcept {}
 
     std::shared_ptr<Workshop> workshop_;
     Stage stage_;

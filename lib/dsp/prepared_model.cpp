@@ -1,6 +1,7 @@
 #include "prepared_model.hpp"
 
 #include "../base/large.hpp"
+#include "../model/body_kind.hpp"
 #include "../model/response.hpp"
 #include "../model/sampling.hpp"
 #include "resonator/attack.hpp"
@@ -81,6 +82,38 @@ PreparedPtr prepare_variant(const PreparedModel& like, Model sampled, std::share
     variant.id = next_model_id();
     tabulate_gains(variant);
     return std::make_shared<const PreparedModel>(std::move(variant));
+}
+
+PreparedPtr prepare_strings(const PreparedPtr& plain, const std::vector<double>& unison_cents, bool mounted) {
+    if (!mounted && unison_cents == std::vector{0.0})
+        return plain;
+    const Model& one = plain->sampled;
+    const Index copies = count(unison_cents);
+    if (one.modes() * copies > most_whole_modes)
+        fail("a key would have ", one.modes() * copies, " modes; on a body or in a unison the limit is ",
+             most_whole_modes);
+    std::vector<std::pair<double, Index>> all; // The frequency, and the mode that it is a copy of
+    for (Index k = 0; k < one.modes(); ++k)
+        for (const double cents : unison_cents)
+            all.emplace_back(one.poles[k].freq_hz * std::exp2(cents / 1200), k);
+    std::sort(all.begin(), all.end());
+    std::vector<Index> sources(all.size());
+    std::transform(all.begin(), all.end(), sources.begin(), [](const auto& copy) { return copy.second; });
+    PreparedModel strings = *plain;
+    strings.sampled = select_modes(one, sources);
+    for (Index k = 0; k < count(all); ++k) {
+        strings.sampled.poles[k].freq_hz = all[k].first;
+        scale_mode(strings.sampled, k, 1 / static_cast<double>(copies));
+    }
+    if (mounted) {
+        Model named = one;
+        named.kind = body_kind(*plain->model);
+        strings.mount = std::make_shared<const Mount>(Mount(named).for_copies(sources, copies));
+    }
+    strings.copies = copies;
+    strings.id = next_model_id();
+    tabulate_gains(strings);
+    return std::make_shared<const PreparedModel>(std::move(strings));
 }
 
 PreparedPtr prepare_model(ModelPtr model, double rate_hz) {

@@ -1,6 +1,7 @@
 // What is played: all that can be worked out of a model before it meets a player's ports and what rings there.
 #pragma once
 
+#include "../model/mount.hpp"
 #include "../model/ports.hpp"
 
 namespace modal {
@@ -34,8 +35,10 @@ struct PreparedModel {
     Vector octaves{}; ///< Of each mode over the fundamental; 0 for a real pole
     /// If all shapes are sines or all are products of two, the half waves of each mode in each direction.
     Matrix half_waves{};
-    PlacedTaps placed_taps{}; ///< Only if its branch has shapes
-    std::uint64_t id = 0;     ///< No other that prepare_model() has made has the same
+    PlacedTaps placed_taps{};             ///< Only if its branch has shapes
+    std::uint64_t id = 0;                 ///< No other that prepare_model() has made has the same
+    Index copies = 1;                     ///< Of each mode in `sampled`, for a unison
+    std::shared_ptr<const Mount> mount{}; ///< Only for a keyboard with a body
 
     /// How far back the FIR branch and the delay look.
     Index memory_samples() const noexcept {
@@ -60,6 +63,8 @@ PreparedPtr prepare_model(ModelPtr model, double rate_hz);
 /// Other plain modes in place of those of `like`, which are about as ill-conditioned. They are at its rate and sorted.
 PreparedPtr prepare_variant(const PreparedModel& like, Model sampled,
                             std::shared_ptr<const std::vector<PreparedAttack>> attacks);
+/// The same as a key's strings: a detuned copy for each number, and with a mount if they are `mounted`.
+PreparedPtr prepare_strings(const PreparedPtr& plain, const std::vector<double>& unison_cents, bool mounted);
 /// Whether prepare_model() takes only a small part of a block of audio.
 bool is_quick_to_prepare(const Model& model, double rate_hz) noexcept;
 

@@ -60,6 +60,23 @@ public:
     /// Starts those differences afresh. The same seed gives the same ones.
     void set_seed(std::uint32_t seed) noexcept;
 
+    /// All keys stand on this model, which is never transposed, and undamped keys ring in sympathy. Null is none. These
+    /// three allocate.
+    void set_body(ModelPtr body);
+    void set_bridge(Position position);
+    /// Each key has a string for each number.
+    void set_unison(std::vector<double> cents);
+    /// Any of those for another thread, as preparer() is.
+    std::function<Ready()> mounting_preparer(std::function<void(Mounting&)> change) const;
+    /// These three mean what JoinSettings says, for middle C.
+    void set_strength(double strength);
+    void set_mix(double mix);
+    void set_tuning_to_body(bool tunes) noexcept { change_keyboard(&KeyboardSettings::tunes, tunes); }
+    /// On a body, the pedal also frees the keys from the one to the other, as far as voices are spare.
+    void set_strings(std::optional<std::array<double, 2>> keys);
+    /// Of the body, of the voices on it, and of all that touches them, in a unit of its own.
+    double energy() const noexcept;
+
     /// Later notes are played as by a Contact, or with none by a plain strike.
     void set_contact(std::optional<ContactKind> kind);
     /// For later notes with a contact, and for those that ring with one.
@@ -128,6 +145,7 @@ private:
 
     void note_given(const PreparedInstrument& next) noexcept override;
     void before_swap(const PreparedInstrument& next) noexcept override;
+    void after_swap(const PreparedInstrument& old) noexcept override;
     void restart_variation() noexcept;
     /// From -1 to 1, times the variation.
     double draw() noexcept;
@@ -153,13 +171,25 @@ private:
 
     Voice& take_voice() noexcept;
     void end(Voice& voice) noexcept;
+    /// A key that is not `played` is only freed by the pedal.
+    void press(double key, double force, Index delay_samples, std::optional<int> channel, bool played) noexcept;
     void start(const Note& note) noexcept;
+    void strike_voice(Voice& voice, const Note& note) noexcept;
+
+    void follow_bridges() noexcept;
+    void drop_silent_bridges() noexcept;
+    void fit_to_bridge(Voice& voice, Controls& controls) const noexcept;
+    bool has_strings_to_free() const noexcept;
+    void free_strings() noexcept;
+    void play_on(Bridge& bridge, Index samples, double peak) noexcept;
 
     template <class Sample>
     void process_as(const Sample* in, Sample* const* out, Index samples) noexcept;
-    bool sound(Voice& voice, Index samples, double peak) noexcept;
+    /// It returns false if the voice is silent.
+    bool begin_chunk(Voice& voice, Index samples, double peak, bool stirred) noexcept;
     void mix(Voice& voice, Index samples) noexcept;
-    void play(Voice& voice, Index samples, double peak) noexcept;
+    void end_chunk(Voice& voice, Index samples) noexcept;
+    void play_voices(Index samples, double peak) noexcept;
 
     Index most_voices_;
     bool apart_;
@@ -176,6 +206,9 @@ private:
     std::mt19937 random_;
     std::array<Index, 128> turns_{}; ///< How often each key has been played
     bool sustain_ = false;
+    /// The newest first. Earlier ones ring out, with the notes of their instruments.
+    std::array<std::shared_ptr<Bridge>, 4> bridges_{};
+    int next_string_ = 0; ///< So many have been freed, or have had no voice
     Ramp spread_;
     Chunk in_ = Chunk::Zero();
     Chunks out_;

@@ -75,7 +75,7 @@ Playable parse_playable(std::string_view bytes, const std::vector<std::string>& 
     } else if (const std::string text = decode_text(bytes); is_json_object(text)) {
         if (is_resonators_json(text))
             model = parse_resonators_json(text);
-        else if (const Json json = parse_json(text); native::version_of(json) < native::instrument_version)
+        else if (const Json json = parse_json(text); !native::is_instrument(json))
             model = native::to_model(json);
         else
             return {nullptr, share(native::to_instrument(json))};

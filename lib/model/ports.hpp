@@ -29,7 +29,7 @@ struct Ports {
     Complex gain(Side side, Index port, const ShapeReader& reader, const Shape* shape, const Gains& own,
                  Index state = 0) const noexcept {
         if (const std::optional<Position>& position = on(side)[port];
-            position && shape != nullptr && shape->kind != ShapeKind::none)
+            position && shape != nullptr && follows_position(*shape, side))
             return reader.gain(*shape, side, *position, state);
         const Index other = partner(port, own.size());
         return other >= 0 ? own(other) : 0;

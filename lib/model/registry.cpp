@@ -19,11 +19,10 @@ Registry& registry() {
 
 template <class Pointer>
 Pointer find_named(const std::string& name, Pointer Playable::*kind, const char* what) {
-    const std::lock_guard lock(registry().mutex);
-    const auto found = registry().models.find(name);
-    if (found == registry().models.end() || !(found->second.*kind))
+    Pointer found = look_up(name).*kind;
+    if (!found)
         fail("there is no ", what, " named '", name, "'; connect the outlet of an object that makes one");
-    return found->second.*kind;
+    return found;
 }
 
 } // namespace
@@ -41,6 +40,12 @@ ModelName::~ModelName() {
 void ModelName::publish(Playable playable) const {
     const std::lock_guard lock(registry().mutex);
     std::swap(registry().models[text_], playable);
+}
+
+Playable look_up(const std::string& name) {
+    const std::lock_guard lock(registry().mutex);
+    const auto found = registry().models.find(name);
+    return found != registry().models.end() ? found->second : Playable{};
 }
 
 ModelPtr find_model(const std::string& name) {

@@ -31,6 +31,8 @@ private:
     std::string text_;
 };
 
+/// Nothing, if the name stands for nothing.
+Playable look_up(const std::string& name);
 /// Throws if the name stands for no model.
 ModelPtr find_model(const std::string& name);
 /// The same for an instrument.

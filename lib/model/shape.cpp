@@ -1,12 +1,14 @@
 #include "shape.hpp"
 
+#include "joined_shapes.hpp"
+
 #include <algorithm>
 
 namespace modal {
 namespace {
 
 // The textbook's beam shapes subtract cosh and sinh terms that reach 1e136 by the 100th mode. These use only
-// decaying exponentials. Both are scaled to a mean square of 1/2, like a sine.
+// decaying exponentials. Both are scaled to 1 at a free end, and so to a mean square of 1/4.
 
 double free_bar(double wave, bool antisymmetric, double x) {
     const double near = std::exp(-wave * x);
@@ -48,7 +50,7 @@ void add_parts(const Shape& shape, double share, std::vector<ShapePart>& parts) 
     auto same = std::find_if(parts.begin(), parts.end(), [&](const ShapePart& part) {
         const Shape& other = part.shape;
         return other.kind == shape.kind && other.m == shape.m && other.n == shape.n && other.samples == shape.samples &&
-               other.surface == shape.surface;
+               other.surface == shape.surface && other.joined == shape.joined;
     });
     if (same == parts.end()) {
         same = parts.insert(same, {shape, 0});
@@ -75,17 +77,22 @@ Shape blend(const Shape& from, const Shape& to, double amount) {
     return shape;
 }
 
+bool follows_position(const Shape& shape, Side side) noexcept {
+    bool follows = shape.kind != ShapeKind::none;
+    for_each_part(shape, [&](const Shape& part) {
+        follows = follows && !(part.kind == ShapeKind::joined && part.joined->sums(side).parts.empty());
+    });
+    return follows;
+}
+
 ShapeReader::ShapeReader(const std::vector<Shape>& shapes) {
     double reach = -1;
     const auto consider = [&](const Shape& shape) {
         if (is_round(shape.kind))
             reach = std::max({reach, shape.m, shape.n});
     };
-    for (const Shape& shape : shapes) {
-        consider(shape);
-        for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k)
-            consider((*shape.parts)[k].shape);
-    }
+    for (const Shape& shape : shapes)
+        for_each_part(shape, consider);
     if (reach >= 0)
         bessel_ = BesselTable::reaching(reach);
 }
@@ -119,6 +126,9 @@ Complex ShapeReader::gain(const Shape& shape, Side side, Position position, Inde
         break;
     case ShapeKind::surface:
         value = shape.surface->value(static_cast<Index>(shape.m), {x, y, z});
+        break;
+    case ShapeKind::joined:
+        value = shape.joined->value(static_cast<Index>(shape.m), side, position);
         break;
     case ShapeKind::blend:
         value = 0;

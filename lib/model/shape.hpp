@@ -18,6 +18,9 @@ struct Position {
     bool operator==(const Position& other) const noexcept { return x == other.x && y == other.y && z == other.z; }
 };
 
+/// Throws unless it is from 0 to 1.
+void require_position(Position position);
+
 /// The second coordinate of a position that gives only one. No low mode of a rectangle has a node there.
 inline constexpr double default_y = 0.37;
 
@@ -32,6 +35,7 @@ enum class ShapeKind {
     sampled,      ///< Straight lines between values at evenly spaced points
     blend,        ///< The sum of its parts
     surface,      ///< Mode m of a Surface
+    joined,       ///< Mode m of JoinedShapes; n is how much of it is on the part that is played, from 0 to 1
 };
 
 inline bool is_round(ShapeKind kind) noexcept {
@@ -47,6 +51,7 @@ struct ShapeSamples {
 };
 
 struct ShapePart;
+class JoinedShapes;
 
 /// At a position, a mode's input gain is the shape's value, and its output gain that times `weight`.
 struct Shape {
@@ -59,6 +64,7 @@ struct Shape {
     std::shared_ptr<const std::vector<ShapePart>> parts{};
     double inverse_mass_per_kg = 0; ///< Where its value is 1; 0 if the model has no physical scale
     std::shared_ptr<const Surface> surface{};
+    std::shared_ptr<const JoinedShapes> joined{};
 };
 
 /// It adds `share` times its value to a blend's input gain, and its own output gain to the blend's. It is no blend.
@@ -72,7 +78,21 @@ inline constexpr Index most_shape_parts = 8;
 /// The shape whose input and output gains are at `amount` of the way from those of one to those of the other.
 Shape blend(const Shape& from, const Shape& to, double amount);
 
+/// Calls `visit` with the shape, and with each part if it is a blend.
+template <class Visit>
+void for_each_part(const Shape& shape, const Visit& visit) {
+    visit(shape);
+    for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k)
+        visit((*shape.parts)[k].shape);
+}
+
+/// Throws unless its numbers are finite and it has all that its kind needs, for a block with so many states.
+void validate(const Shape& shape, Index states = 1);
+
 enum class Side { input, output };
+
+/// Whether a position on that side changes its gain.
+bool follows_position(const Shape& shape, Side side) noexcept;
 
 /// Evaluates shapes. Making one allocates; using it does not.
 class ShapeReader {

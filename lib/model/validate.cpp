@@ -1,3 +1,4 @@
+#include "joined_shapes.hpp"
 #include "model.hpp"
 
 namespace modal {
@@ -29,35 +30,6 @@ void check_pole(const Pole& pole, const char* what, Index index) {
         fail(what, " ", index, " has a decay rate that is not finite; a T60 must be above 0");
 }
 
-void check_shape(const Shape& shape, Index states) {
-    if (!is_amount(std::abs(shape.weight)) || !is_amount(std::abs(shape.direct)) ||
-        !is_amount(shape.inverse_mass_per_kg) || !is_amount(shape.m) || !is_amount(shape.n))
-        fail("a shape holds a number that is negative or not finite");
-    if (is_round(shape.kind) && (shape.m > largest_bessel_argument || shape.n > largest_bessel_argument))
-        fail("a round membrane's shape has an order or a wave number above ", largest_bessel_argument);
-    if (states > 1 && shape.kind != ShapeKind::none && shape.kind != ShapeKind::sampled)
-        fail("a coupled block can only have a sampled shape");
-    if (shape.kind == ShapeKind::blend) {
-        if (!shape.parts || shape.parts->empty() || count(*shape.parts) > most_shape_parts)
-            fail("a blend must have from 1 to ", most_shape_parts, " parts");
-        for (const ShapePart& part : *shape.parts) {
-            if (part.shape.kind == ShapeKind::blend ||
-                !(part.share > 0 && part.share <= 2)) // A sum of shares may pass 1 by rounding
-                fail("a part of a blend must be no blend, and have a share above 0 and up to 1");
-            check_shape(part.shape, states);
-        }
-    }
-    if (shape.kind == ShapeKind::surface &&
-        (!shape.surface || shape.m >= static_cast<double>(shape.surface->values().cols())))
-        fail("a shape names a mode that its surface does not have");
-    if (shape.kind != ShapeKind::sampled)
-        return;
-    if (!shape.samples || shape.samples->heard.cols() == 0)
-        fail("a sampled shape has no points");
-    require_numbers(shape.samples->heard, states, shape.samples->heard.cols(), "a sampled shape");
-    require_numbers(shape.samples->at_input(), states, shape.samples->heard.cols(), "a sampled shape");
-}
-
 void check_block(const Block& block, Index index, const Model& model) {
     const Index states = block.a.rows();
     if (states < 1 || states > limits::block_states)
@@ -66,7 +38,7 @@ void check_block(const Block& block, Index index, const Model& model) {
     require_numbers(block.a, states, states, "a block's a");
     require_numbers(block.b, states, model.inputs(), "a block's b");
     require_numbers(block.c, model.outputs(), states, "a block's c");
-    check_shape(block.shape, states);
+    validate(block.shape, states);
     for (Index i = 0; i < states; ++i) {
         if (!block.a.row(i).head(i).isZero(0))
             fail("block ", index, " is not upper triangular");
@@ -108,6 +80,42 @@ void check_attack(const Attack& attack, Index outputs) {
 
 } // namespace
 
+void validate(const Shape& shape, Index states) {
+    if (!is_amount(std::abs(shape.weight)) || !is_amount(std::abs(shape.direct)) ||
+        !is_amount(shape.inverse_mass_per_kg) || !is_amount(shape.m) || !is_amount(shape.n))
+        fail("a shape holds a number that is negative or not finite");
+    if (is_round(shape.kind) && (shape.m > largest_bessel_argument || shape.n > largest_bessel_argument))
+        fail("a round membrane's shape has an order or a wave number above ", largest_bessel_argument);
+    if (states > 1 && shape.kind != ShapeKind::none && shape.kind != ShapeKind::sampled)
+        fail("a coupled block can only have a sampled shape");
+    if (shape.kind == ShapeKind::blend) {
+        if (!shape.parts || shape.parts->empty() || count(*shape.parts) > most_shape_parts)
+            fail("a blend must have from 1 to ", most_shape_parts, " parts");
+        for (const ShapePart& part : *shape.parts) {
+            if (part.shape.kind == ShapeKind::blend ||
+                !(part.share > 0 && part.share <= 2)) // A sum of shares may pass 1 by rounding
+                fail("a part of a blend must be no blend, and have a share above 0 and up to 1");
+            validate(part.shape, states);
+        }
+    }
+    if (shape.kind == ShapeKind::surface &&
+        (!shape.surface || shape.m >= static_cast<double>(shape.surface->values().cols())))
+        fail("a shape names a mode that its surface does not have");
+    if (shape.kind == ShapeKind::joined && (!shape.joined || shape.m >= static_cast<double>(shape.joined->modes())))
+        fail("a shape names a mode that its join does not have");
+    if (shape.kind != ShapeKind::sampled)
+        return;
+    if (!shape.samples || shape.samples->heard.cols() == 0)
+        fail("a sampled shape has no points");
+    require_numbers(shape.samples->heard, states, shape.samples->heard.cols(), "a sampled shape");
+    require_numbers(shape.samples->at_input(), states, shape.samples->heard.cols(), "a sampled shape");
+}
+
+void require_position(Position position) {
+    for (const double place : {position.x, position.y, position.z})
+        require_within(place, 0, 1, "a position");
+}
+
 void require_rate(double rate_hz) {
     if (!(rate_hz >= limits::lowest_rate_hz && rate_hz <= limits::highest_rate_hz))
         fail("the sample rate ", rate_hz, " Hz is not between ", limits::lowest_rate_hz, " and ",
@@ -147,7 +155,7 @@ void validate(const Model& model) {
     if (!model.shapes.empty() && count(model.shapes) != model.modes())
         fail("there are ", model.shapes.size(), " shapes for ", model.modes(), " modes");
     for (const Shape& shape : model.shapes)
-        check_shape(shape, 1);
+        validate(shape, 1);
     for (Index k = 0; k < count(model.blocks); ++k)
         check_block(model.blocks[k], k, model);
     for (const Matrix& tap : model.fir)

@@ -153,4 +153,14 @@ BOOST_AUTO_TEST_CASE(a_vowel_passes_its_first_formant_at_unit_gain) {
                boost::test_tools::tolerance(0.02));
 }
 
+BOOST_AUTO_TEST_CASE(the_free_end_of_a_bar_has_a_quarter_of_its_mass_in_each_mode) {
+    for (const Body body : {Body::bar, Body::cantilever}) {
+        BodySpec spec{body, 100, 4, {}};
+        spec.mass_kg = 2;
+        for (const Shape& shape : make_body(spec).shapes)
+            BOOST_TEST(std::abs(shape.inverse_mass_per_kg * std::norm(ShapeReader().gain(shape, Side::input, {1})) -
+                                2) < 1e-9);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -301,6 +301,36 @@ BOOST_AUTO_TEST_CASE(so_are_instruments_scales_and_midi, *boost::unit_test::prec
     play.after([&] { voices.set_seed(4); });
 }
 
+BOOST_AUTO_TEST_CASE(so_are_bodies_and_joined_shapes, *boost::unit_test::precondition(watches_heap)) {
+    Voices voices(6, 2);
+    Random random(3);
+    Performance play(voices, [&](const Matrix& in, const Vector&, Matrix& out, Index samples) {
+        voices.note(std::floor(random.uniform(50, 60)), std::max(0.0, random.uniform(-60, 127)));
+        voices.set_sustain(random.uniform(0, 1) < 0.8);
+        voices.bend(random.uniform(-1, 1));
+        voices.process(in.data(), std::array{&out(0, 0), &out(0, 1)}.data(), samples);
+    });
+    voices.set_strings({{40, 70}});
+    const ModelPtr plate = share(make_body({Body::plate, 80, 200, {}}));
+    for (const auto& prepare :
+         {voices.preparer(share(read_model(MODAL_TEST_FILES "/version-5.json"))),
+          voices.mounting_preparer([&](Mounting& m) { m.body = plate; }), voices.mounting_preparer([](Mounting& m) {
+              m.bridge = {0.2, 0.3};
+          }),
+          voices.mounting_preparer([](Mounting& m) {
+              m.unison_cents = {-1, 1};
+          }),
+          voices.contact_preparer({})}) {
+        const Voices::Ready ready = prepare();
+        play.after([&] { voices.take_ready(ready); });
+    }
+    play.after([&] { voices.set_position(Side::input, std::nullopt, {0.4}); });
+    play.after([&] { voices.set_contact(ContactKind::bow); });
+    play.after([&] { voices.set_strength(0.9); });
+    const Voices::Ready ready = voices.mounting_preparer([](Mounting& m) { m = {}; })();
+    play.after([&] { voices.take_ready(ready); });
+}
+
 BOOST_AUTO_TEST_CASE(memory_grows_with_the_voices_plus_the_zones, *boost::unit_test::precondition(watches_heap)) {
     const ModelPtr model = share(make_body({Body::string, 50, 200, {}}));
     Voices voices(64);

@@ -165,7 +165,7 @@ BOOST_AUTO_TEST_CASE(the_native_format_holds_everything_bit_for_bit) {
     }
     const std::string text = native_text(free_masses());
     CHECK_ERROR(parse_model(text.substr(0, text.size() / 2)), "cut off");
-    CHECK_ERROR(parse_model(R"({"format": "modal", "version": 5})"), "update modal");
+    CHECK_ERROR(parse_model(R"({"format": "modal", "version": 6})"), "update modal");
 }
 
 BOOST_AUTO_TEST_CASE(files_of_version_1_still_open) {

@@ -159,9 +159,9 @@ Model make_body(const BodySpec& spec) {
         const double freq_hz = root_hz * (mode.freq / modes[0].freq);
         model.poles.push_back({freq_hz, decay_at(decay, root_hz, freq_hz)});
         model.shapes.push_back(mode.shape);
-        const bool flat = is_round(mode.shape.kind) || mode.shape.kind == ShapeKind::rectangle;
-        if (spec.mass_kg > 0) // A shape's mean square is a half, or a quarter on a surface
-            model.shapes.back().inverse_mass_per_kg = (flat ? 4 : 2) * mode.shape.weight.real() / spec.mass_kg;
+        if (spec.mass_kg > 0) // A sine's mean square is a half, and that of the other shapes a quarter
+            model.shapes.back().inverse_mass_per_kg =
+                (mode.shape.kind == ShapeKind::sine ? 2 : 4) * mode.shape.weight.real() / spec.mass_kg;
         model.shapes.back().weight *= TypedMode{freq_hz, std::sqrt(root_hz / freq_hz) / total}.residue();
     }
     const ShapeReader reader(model.shapes);

@@ -21,45 +21,32 @@ double best_normal(const Footing& footing, bool whole, double place, double root
                        2 * root_decay_per_s * normal_for_growth;
 }
 
-} // namespace
-
-bool has_masses(const Model& model) noexcept {
-    return !model.shapes.empty() && model.shapes[0].inverse_mass_per_kg > 0;
+/// How much of a mode is a partial of the string that is played.
+double string_share(const PreparedModel& model, Index mode) noexcept {
+    const Shape& shape = model.sampled.shapes[mode];
+    return shape.kind == ShapeKind::joined ? shape.n : 1;
 }
+
+} // namespace
 
 Masses::Masses(const PreparedModel& model) {
     const Model& sampled = model.sampled;
     const bool physical = has_masses(sampled);
-    Vector inverse = Vector::Zero(sampled.modes());
-    for (Index k = 0; k < sampled.modes(); ++k) {
-        const Shape* const shape = sampled.shape(k);
-        const bool shaped = shape != nullptr && shape->kind != ShapeKind::none;
-        // A textbook shape's weights fall by 3 dB an octave, only to please the ear.
-        const double slope = shaped && shape->kind < ShapeKind::sampled ? std::sqrt(sampled.poles[k].freq_hz) : 1;
-        if (sampled.poles[k].freq_hz > 1e-3)
-            inverse(k) = physical && shaped && shape->inverse_mass_per_kg > 0 ? shape->inverse_mass_per_kg
-                         : shaped && shape->kind != ShapeKind::blend          ? std::abs(shape->weight) * slope
-                                                                              : largest(sampled.output_gains.row(k));
-    }
+    const Vector inverse = inverse_masses(sampled);
+    const auto copies = static_cast<double>(model.copies);
     const double most = largest(inverse);
-    inverse_root_masses_ = (physical || most == 0 ? inverse : inverse * (2 / most)).cwiseSqrt();
+    inverse_root_masses_ =
+        (physical || most == 0 ? inverse : inverse * (2 / most)).cwiseSqrt() / copies; // They share the force
     kind_ = body_kind(*model.model);
-    if (kind_ != BodyKind::bore && !(kind_ == BodyKind::string && has_sine_shapes(sampled)))
+    joined_ = std::any_of(sampled.shapes.begin(), sampled.shapes.end(),
+                          [](const Shape& shape) { return shape.kind == ShapeKind::joined; });
+    if (kind_ != BodyKind::bore && !(kind_ == BodyKind::string && (joined_ || has_sine_shapes(sampled))))
         kind_ = BodyKind::other;
-    body_kg_ = physical && most > 0 ? 2 / most : 1;
+    body_kg_ = copies * (physical && most > 0 ? 2 / most : 1);
     // A bore that has been made far louder or softer is still blown as a bore.
-    bore_residue_ = std::clamp(most * sampled.rate_hz, least_bore_residue * model.fundamental_hz,
+    bore_residue_ = std::clamp(most * copies * sampled.rate_hz, least_bore_residue * model.fundamental_hz,
                                most_bore_residue * model.fundamental_hz) /
                     2;
-}
-
-double Masses::shape_at(const PreparedModel& model, Index mode, std::optional<Position> position) noexcept {
-    const Shape* const shape = model.sampled.shape(mode);
-    if (shape == nullptr || shape->kind == ShapeKind::none)
-        return model.sampled.input_gains(mode, 0) == 0.0 ? 0 : 1;
-    const Complex value =
-        position ? model.shapes.gain(*shape, Side::input, *position) : model.sampled.input_gains(mode, 0);
-    return std::copysign(std::sqrt(std::norm(value)), value.real());
 }
 
 void Masses::find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Vector> shapes) const noexcept {
@@ -69,7 +56,9 @@ void Masses::find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Ve
     if (!position && bowed && kind_ == BodyKind::string) // Where a violinist would put it
         position = {0.107, 0};
     for (Index k = 0; k < shapes.size(); ++k) // A mouthpiece is where all modes of a tube have their pressure
-        shapes(k) = blown && kind_ == BodyKind::string ? 1 : shape_at(*voicing.model, k, position);
+        shapes(k) = blown && kind_ == BodyKind::string
+                        ? std::sqrt(string_share(*voicing.model, k))
+                        : real_shape(voicing.model->sampled, voicing.model->shapes, k, position);
 }
 
 Index Masses::choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
@@ -93,6 +82,25 @@ Index Masses::choose_root(const Voicing& voicing, const ContactSettings& setting
             root = k;
         }
     }
+    return root;
+}
+
+Masses::Root Masses::lowest_partial(const PreparedModel& model, const Eigen::Ref<Vector>& shapes) const noexcept {
+    // A body can split it into two modes, up to about a fourth apart.
+    constexpr double widest_split = 1.35;
+    constexpr double least_share = 0.2;
+    const std::vector<Pole>& poles = model.sampled.poles;
+    Root root{-1, 0, true};
+    double below_hz = infinity;
+    for (Index k = 0; k < shapes.size() && poles[k].freq_hz < below_hz; ++k) {
+        if (inverse_root_masses_(k) == 0 || shapes(k) == 0)
+            continue;
+        if (string_share(model, k) > least_share)
+            below_hz = std::min(below_hz, widest_split * poles[k].freq_hz);
+        root.shape = std::hypot(root.shape, shapes(k));
+        root.mode = root.mode < 0 || std::abs(shapes(k)) > std::abs(shapes(root.mode)) ? k : root.mode;
+    }
+    root.shape /= std::sqrt(model.copies);
     return root;
 }
 
@@ -130,11 +138,17 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     footing.rate_hz = rate_hz;
     footing.body_kg = body_kg_;
     footing.impulse = model.strike_height / rate_hz;
-    const Index root = choose_root(voicing, settings, heard, shapes);
-    if (root < 0)
-        return footing;
-    const bool whole = bowed ? kind_ == BodyKind::string && root == 0 : kind_ != BodyKind::other;
-    const double place = std::max(0.02, std::asin(std::min(1.0, std::abs(shapes(root)))) / pi); // Of a bow on a string
+    const bool shared = kind_ == BodyKind::string && (joined_ || model.copies > 1);
+    Root aim = shared && bowed && settings.partial == 0 ? lowest_partial(model, shapes) : Root{};
+    if (aim.mode < 0 || aim.mode >= voicing.audible()) {
+        const Index best = choose_root(voicing, settings, heard, shapes);
+        if (best < 0)
+            return footing;
+        aim = {best, shapes(best), best == 0};
+    }
+    const Index root = aim.mode;
+    const bool whole = bowed ? kind_ == BodyKind::string && aim.lowest : kind_ != BodyKind::other;
+    const double place = std::max(0.02, std::asin(std::min(1.0, std::abs(aim.shape))) / pi); // Of a bow on a string
     if (is_sustained(settings.kind))
         favour(voicing, settings.kind, root, whole, shapes);
 
@@ -150,11 +164,13 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
         const double angle = voicing.angle(poles[k]) * rate_hz;
         (k < audible ? footing.compliance : footing.beyond_nyquist) +=
             mobility / std::pow(bowed ? std::max(angle, root_angle) : angle, 2);
-        footing.mobility = std::max(footing.mobility, k < audible ? mobility : 0);
+        footing.mobility = std::max(footing.mobility, k < audible ? mobility * static_cast<double>(model.copies) : 0);
         // How fast each mode moves at the contact in a steady note. On a string, that is Helmholtz's motion.
         double speed = k == root ? 1 : 0;
         if (whole && bowed)
             speed = 2 * std::abs(shapes(k)) / (std::sqrt(angle / root_angle) * pi * place) / (1 - place) * 0.6;
+        if (whole && bowed && shared) // The modes of one partial add up to it
+            speed *= std::min(1.0, std::sqrt(2) * string_share(model, k)) / static_cast<double>(model.copies);
         peak += k < audible ? speed * heard(k) * std::abs(shapes(k)) * rate_hz / mobility : 0;
     }
     footing.root_hz = root_angle / two_pi;

@@ -24,6 +24,10 @@ struct ContactSignals {
     Chunk force = Chunk::Zero();
 };
 
+/// A bow or a breath pushes a body aside, which is no sound. While it is `pushed`, `offsets` follow that for each
+/// output.
+void remove_offsets(Vector& offsets, bool pushed, double rate_hz, Index samples, Chunks& out) noexcept;
+
 /// Plays the lanes of a bank with all that touches them. Each force is held over its sample, so the modes are the
 /// continuous body exactly, and a force times its step is the true work. Only the constructor allocates.
 ///
@@ -56,8 +60,16 @@ public:
         bool driven;
         bool exact;
     };
-    /// The signal is the first column of `in`, and is changed. It returns false when all has died away.
-    bool process(const Request& request, Chunks& in, ContactSignals& signals, Chunks& out) noexcept;
+    /// A chunk is begun and finished. The signal is the first column of `in`, and is changed. With a string's `end`, it
+    /// is offered to a bridge, and has no tension. All that these two refer to must last until the chunk is finished.
+    void begin(const Request& request, Chunks& in, ContactSignals& signals, StringEnd* end) noexcept;
+    /// It returns false when all has died away.
+    bool finish(Chunks& out) noexcept;
+    /// Whether any force may act in this chunk. If so, a bridge calls the next two for each sample.
+    bool acts() const noexcept { return solves_ || request_->driven; }
+    void solve_sample(Index n) noexcept;
+    void take_bridge_speed(Index n, double speed) noexcept;
+    const Masses& masses() const noexcept { return *masses_; }
 
     /// Whether the exciter may give a force with no motion.
     bool busy() const noexcept { return held_.touches.busy(); }
@@ -91,10 +103,10 @@ private:
     void tune_gains() noexcept;
     void scale_touches(const Footing& footing) noexcept;
     void find_responses() noexcept;
-    void start_sample(const Request& request, const ContactSignals& signals, Index n) noexcept;
-    void run_chunk(const Request& request, const Chunks& in, ContactSignals& signals, Chunks& out) noexcept;
-    void run_stretched(const Request& request, const Chunks& in, ContactSignals& signals, Chunks& out) noexcept;
-    void remove_offsets(Index samples, Chunks& out) noexcept;
+    void start_sample(Index n) noexcept;
+    Stepper::Request step_request(bool driven) const noexcept;
+    void offer() noexcept;
+    void run_stretched(Chunks& out) noexcept;
     double mode_energy() const noexcept;
     Index modes() const noexcept { return steps_.modes; }
     auto omega() const noexcept { return omega_.head(modes()); }
@@ -126,6 +138,14 @@ private:
     ContactMatrix compliance_; ///< The same in that sample
     Chunks free_;
     Chunks forces_;
+    Chunks to_bridge_;               ///< The force on a bridge after one at each contact, from the next sample on
+    Chunks from_bridge_;             ///< The same for each contact's steps after a speed of the bridge
+    std::optional<Request> request_; ///< Of the chunk that has been begun
+    const Chunks* in_ = nullptr;
+    ContactSignals* signals_ = nullptr;
+    StringEnd* end_ = nullptr;
+    bool solves_ = false;
+    bool retuned_ = false; ///< Since its last offer
     Glide no_glide_;
     Pitch unmoved_;
 };

@@ -9,7 +9,8 @@ ContactSolver::ContactSolver(ModeBank& bank, Index modes, Index contacts, Index 
       scratch_(&scratch), stretch_(modes), offsets_(Vector::Zero(outputs)), omega_(Eigen::ArrayXd::Ones(modes)),
       directions_(Eigen::ArrayXXd::Zero(modes, 2)), heard_(Vector::Zero(modes)), shapes_(Matrix::Zero(modes, contacts)),
       impulse_responses_(Chunks::Zero(chunk_samples, contacts * contacts)),
-      free_(Chunks::Zero(chunk_samples, contacts)), forces_(Chunks::Zero(chunk_samples, contacts)) {
+      free_(Chunks::Zero(chunk_samples, contacts)), forces_(Chunks::Zero(chunk_samples, contacts)), to_bridge_(free_),
+      from_bridge_(free_) {
     poles_.assign(Lanes::stride_for(modes));
     pushes_.assign(Lanes::stride_for(modes), contacts);
 }
@@ -99,7 +100,8 @@ void ContactSolver::tune_gains() noexcept {
         const Complex push = times(step, {-s.imag(), -s.real()}) / (s.imag() * omega_(k)); // For a shape of 1
         for (Index c = 0; c < contacts_; ++c) {
             const double shape = shapes_(k, c) =
-                inverse_root_mass * (c == 0 ? shapes_(k, 0) : Masses::shape_at(*model_, k, places[c]));
+                inverse_root_mass *
+                (c == 0 ? shapes_(k, 0) : real_shape(model_->sampled, model_->shapes, k, places[c]));
             pushes_.set(k, shape * push, c);
             sound_.in.set(k, c, times(push, std::conj(pole)) * (shape / std::norm(pole)));
             steps_.out.set(k, c, step * (shape / omega_(k)));
@@ -163,6 +165,7 @@ void ContactSolver::tune(const Voicing& now, double ratio, double mallet_s, Inde
     bank_->stepper().reset(sound_);
     step_stepper_.reset(steps_);
     has_responses_ = held_.stale = false;
+    retuned_ = true;
     held_.tuned_samples = 0;
     scale_touches(footing);
 }

@@ -40,12 +40,14 @@ Instrument with_models(Instrument instrument, const std::function<ModelPtr(const
     return instrument;
 }
 
+std::pair<double, double> distance_from_middle(const KeyRange& keys) noexcept {
+    return {std::max({0.0, keys.low - middle_c, middle_c - keys.high}), -keys.loudest};
+}
+
 const Zone& middle_zone(const Instrument& instrument) {
-    const auto distance = [](const Zone& zone) {
-        return std::pair(std::max({0.0, zone.keys.low - middle_c, middle_c - zone.keys.high}), -zone.keys.loudest);
-    };
-    return *std::min_element(instrument.zones.begin(), instrument.zones.end(),
-                             [&](const Zone& a, const Zone& b) { return distance(a) < distance(b); });
+    return *std::min_element(instrument.zones.begin(), instrument.zones.end(), [](const Zone& a, const Zone& b) {
+        return distance_from_middle(a.keys) < distance_from_middle(b.keys);
+    });
 }
 
 ModelPtr middle_model(const Instrument& instrument) {
@@ -64,7 +66,8 @@ std::string describe(const Instrument& instrument) {
     for (const ModelPtr& model : models)
         modes = std::max(modes, pole_count(*model));
     return words("an instrument of ", count(instrument.zones), instrument.zones.size() == 1 ? " zone" : " zones",
-                 " and ", count(models), models.size() == 1 ? " model" : " models", " of up to ", modes, " modes");
+                 " and ", count(models), models.size() == 1 ? " model" : " models", " of up to ", modes, " modes",
+                 instrument.mounting.body ? ", on a body" : "");
 }
 
 std::string describe(const Playable& playable) {

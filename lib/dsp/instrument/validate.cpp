@@ -23,6 +23,10 @@ void check_settings(const Settings& settings) {
     require_within(keyboard.release_per_s, 0, 1e9, "the rate of the release");
     require_within(keyboard.spread, 0, 1, "the spread");
     require_within(keyboard.vary, 0, 1, "the variation");
+    require_within(keyboard.strength, 0, 1, "the strength");
+    require_within(keyboard.mix, 0, 1, "the mix");
+    if (keyboard.strings)
+        require_strings(*keyboard.strings);
     if (!std::isfinite(keyboard.motion.value_or(0)) || !std::isfinite(keyboard.pressure))
         fail("the motion and the pressure must be finite");
     validate(settings.contact);
@@ -58,7 +62,25 @@ void validate(const KeyRange& keys) {
         fail("the velocities of a zone must rise, from 0 to 127 at most");
 }
 
+void require_strings(std::array<double, 2> keys) {
+    if (!(keys[0] >= 0 && keys[0] <= keys[1] && keys[1] <= 127) || keys[0] != std::floor(keys[0]))
+        fail("the strings must be whole keys that rise, from 0 to 127 at most");
+}
+
+void validate(const Mounting& mounting) {
+    require_unison(mounting.unison_cents);
+    require_position(mounting.bridge.value_or(Position{}));
+    if (!mounting.body)
+        return;
+    const Model& body = *mounting.body;
+    if (const Index modes = std::max(body.modes(), pole_count(body)); modes > limits::joined_modes)
+        fail("the body has ", modes, " modes, past the limit of ", limits::joined_modes, "; use [modes strongest]");
+    if (body.loops.empty() && std::none_of(body.poles.begin(), body.poles.end(), rings))
+        fail("the body has no mode that rings");
+}
+
 void validate(const Instrument& instrument) {
+    validate(instrument.mounting);
     if (instrument.zones.empty() || count(instrument.zones) > limits::zones + 1)
         fail("an instrument needs from 1 to the limit of ", limits::zones, " zones, beside one for all keys");
     for (const Zone& zone : instrument.zones) {

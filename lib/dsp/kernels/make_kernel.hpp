@@ -46,7 +46,9 @@ constexpr Kernel make_kernel(const char* name) {
             table_spectrum<S>,
             mix<S>,
             amplify<S>,
-            sum_sections<S>};
+            sum_sections<S>,
+            table_feed<S>,
+            add_floats<S>};
 }
 
 } // namespace modal::kernels

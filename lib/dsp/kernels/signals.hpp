@@ -43,6 +43,12 @@ double mix(const double* __restrict from, double gain, double* __restrict to, In
 }
 
 template <class S>
+void add_floats(const float* __restrict from, double* __restrict to) noexcept {
+    for (Index n = 0; n < chunk_samples; ++n)
+        to[n] += from[n];
+}
+
+template <class S>
 void amplify(double* signal, double gain, Index samples) noexcept {
     for (Index n = 0; n < samples; ++n)
         signal[n] *= gain;

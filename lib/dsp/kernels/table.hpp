@@ -49,24 +49,44 @@ void table_signal(const float* table, Index lanes, float* spectrum, float* signa
     }
 }
 
+/// What a chunk of input leaves in one vector of lanes.
 template <class S>
-void table_spectrum(const float* table, Index lanes, const float* signal, float* spectrum) noexcept {
+[[gnu::always_inline]] inline Pair<typename S::Floats> rung_at(const float* table, Index lane,
+                                                               const float* signal) noexcept {
     using V = typename S::Floats;
     constexpr Index quarters = chunk_samples / quarter;
-    for (Index lane = 0; lane < lanes; lane += S::floats) {
-        std::array<Pair<V>, quarters> sums;
-        for (Pair<V>& sum : sums)
-            sum = {V(0), V(0)};
-        for (Index k = 0; k < quarter; ++k) {
-            const Pair<V> power = power_at<S>(table, lane, k);
-            for (Index q = 0; q < quarters; ++q) { // The latest sample has rung for the shortest time
-                const V sample(signal[(q + 1) * quarter - 1 - k]);
-                sums[q] = {sums[q].re + power.re * sample, sums[q].im + power.im * sample};
-            }
+    std::array<Pair<V>, quarters> sums;
+    for (Pair<V>& sum : sums)
+        sum = {V(0), V(0)};
+    for (Index k = 0; k < quarter; ++k) {
+        const Pair<V> power = power_at<S>(table, lane, k);
+        for (Index q = 0; q < quarters; ++q) { // The latest sample has rung for the shortest time
+            const V sample(signal[(q + 1) * quarter - 1 - k]);
+            sums[q] = {sums[q].re + power.re * sample, sums[q].im + power.im * sample};
         }
-        for (Index q = 1; q < quarters; ++q)
-            sums[q].add(sums[q - 1], power_at<S>(table, lane, quarter));
-        store_pair<S>(spectrum + lane, lanes, Pair<V>{sums.back().re, -sums.back().im});
+    }
+    for (Index q = 1; q < quarters; ++q)
+        sums[q].add(sums[q - 1], power_at<S>(table, lane, quarter));
+    return sums.back();
+}
+
+template <class S>
+void table_spectrum(const float* table, Index lanes, const float* signal, float* spectrum) noexcept {
+    for (Index lane = 0; lane < lanes; lane += S::floats) {
+        const auto sum = rung_at<S>(table, lane, signal);
+        store_pair<S>(spectrum + lane, lanes, Pair<typename S::Floats>{sum.re, -sum.im});
+    }
+}
+
+template <class S>
+void table_feed(const float* table, Index lanes, const float* signal, const double* gains, const double* step,
+                double* x, Index stride) noexcept {
+    for (Index lane = 0; lane < lanes; lane += S::floats) {
+        Wide<S> state = Wide<S>::load(x + lane, stride);
+        if (step != nullptr)
+            state = state * Wide<S>::load(step + lane, stride);
+        state.add(Wide<S>::load(gains + lane, stride), Wide<S>::widen(rung_at<S>(table, lane, signal)));
+        state.store(x + lane, stride);
     }
 }
 

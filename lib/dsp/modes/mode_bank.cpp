@@ -76,6 +76,11 @@ void ModeBank::clear() noexcept {
     lanes_.live = lanes_.audible;
 }
 
+void ModeBank::take_speed(Index samples, bool stirs, Chunks& out) noexcept {
+    const double moved = std::exchange(end_, nullptr)->take(lanes_, samples, out);
+    input_peak_ = std::max(input_peak_, stirs ? moved : 0);
+}
+
 void ModeBank::absorb(ModeBank& other) noexcept {
     stepper_.catch_up(lanes_);
     other.stepper_.catch_up(other.lanes_);
@@ -95,10 +100,24 @@ void ModeBank::copy_ringing(ModeBank& other) noexcept {
     input_peak_ = other.input_peak_;
 }
 
+bool ModeBank::offer(const Stepper::Request& request, const Chunks& in) noexcept {
+    const auto& [samples, pitch, damping, damper, driven, exact, settled] = request;
+    stepper_.catch_up(lanes_);
+    const double ratio = pitch.steady ? pitch.ratios(0) : pitch.mean(0, samples);
+    end_->offer(lanes_, {ratio, damping.mean(samples), damper.mean(samples)}, driven ? &in : nullptr);
+    if (glide_.moving())
+        end_->forget();
+    const bool rings_freely = !driven && !exact && pitch.steady && !changing() && lanes_.in.fade_samples_left() == 0 &&
+                              lanes_.live == lanes_.audible;
+    if (rings_freely)
+        end_->ring(lanes_);
+    return rings_freely;
+}
+
 void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
                        const Ramp& damping, Index ramp_samples, const Ramp& damper) noexcept {
     const bool driven = input_peak > 0;
-    if (!driven && !ringing()) {
+    if (!driven && !ringing() && end_ == nullptr) {
         settle();
         out.topRows(samples).setZero();
         return;
@@ -109,10 +128,14 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
         stepper_.catch_up(lanes_);
     if (!retired_)
         gains_.follow(lanes_, *model_, ratio, samples, ramp_samples, settled_);
-    stepper_.step(lanes_, glide_,
-                  {samples, pitch, damping, damper, driven, exact_ || retired_ || model_->needs_double(),
-                   std::exchange(retune_, false) || settled_},
-                  in, out);
+    // In short blocks the fast ways would let the state lag, which a bridge reads.
+    const bool exact = exact_ || retired_ || model_->needs_double() || (end_ != nullptr && samples < chunk_samples);
+    const Stepper::Request request{
+        samples, pitch, damping, damper, driven, exact, std::exchange(retune_, false) || settled_};
+    if (end_ != nullptr && offer(request, in))
+        out.setZero();
+    else
+        stepper_.step(lanes_, glide_, request, in, out);
     settled_ = false;
     if ((unchecked_samples_ += samples) >= check_samples && !stepper_.lags()) {
         unchecked_samples_ = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "../bridge/string_end.hpp"
 #include "../steppers/stepper.hpp"
 #include "changeover.hpp"
 #include "gain_follower.hpp"
@@ -44,6 +45,12 @@ public:
     void process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
                  const Ramp& damping, Index ramp_samples, const Ramp& damper) noexcept;
 
+    /// The next chunk is offered to a bridge. When that has been solved, take_speed() adds what it has done. Only if it
+    /// `stirs` does that keep the bank awake.
+    void offer_to(StringEnd& end) noexcept { end_ = &end; }
+    void take_speed(Index samples, bool stirs, Chunks& out) noexcept;
+    const Lanes& lanes() const noexcept { return lanes_; }
+
     /// Adds what rings in another bank with the same model, and leaves that silent.
     void absorb(ModeBank& other) noexcept;
     /// Rings as another bank with as many modes does.
@@ -60,7 +67,11 @@ public:
     bool ringing() const noexcept { return input_peak_ > 0; }
 
 private:
+    /// It says whether the string's end plays the chunk too, which take_speed() then adds.
+    bool offer(const Stepper::Request& request, const Chunks& in) noexcept;
+
     const PreparedModel* model_ = nullptr;
+    StringEnd* end_ = nullptr;
     bool exact_ = false;
     bool settled_ = true; ///< Nothing has been played since settle()
     bool retune_ = false;

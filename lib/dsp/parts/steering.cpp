@@ -14,9 +14,7 @@ Tuning tuning_for(const Controls& controls, double semitones, double rate_hz) no
 }
 
 void require_position(Side side, std::optional<Index> port, Index ports, Position position) {
-    if (!(position.x >= 0 && position.x <= 1 && position.y >= 0 && position.y <= 1 && position.z >= 0 &&
-          position.z <= 1))
-        fail("a position must be from 0 to 1");
+    require_position(position);
     if (port && (*port < 0 || *port >= ports))
         fail("there is no ", side == Side::input ? "input " : "output ", *port, "; the last is ", ports - 1);
 }

@@ -8,13 +8,19 @@ Room Room::with(const Room& other) const noexcept {
             {std::max(branch.blocks, other.branch.blocks), std::max(branch.states, other.branch.states),
              std::max(branch.placed_taps, other.branch.placed_taps)},
             struck,
-            std::max(contacts, other.contacts)};
+            std::max(contacts, other.contacts),
+            mounted || other.mounted};
 }
 
 bool Room::holds(const Room& other) const noexcept {
     const auto sizes = [](const Room& room) {
-        return std::array{room.modes,         room.memory_samples,     room.branch.blocks,
-                          room.branch.states, room.branch.placed_taps, room.contacts};
+        return std::array{room.modes,
+                          room.memory_samples,
+                          room.branch.blocks,
+                          room.branch.states,
+                          room.branch.placed_taps,
+                          room.contacts,
+                          static_cast<Index>(room.mounted)};
     };
     return sizes(with(other)) == sizes(*this);
 }
@@ -34,6 +40,7 @@ Room room_for(const Model& model, bool struck, Index contacts) noexcept {
 
 Room room_for(const PreparedModel& model, bool struck, Index contacts) noexcept {
     Room room = room_for(model.sampled, struck, contacts);
+    room.mounted = model.mount != nullptr;
     if (struck) {
         room.memory_samples = model.memory_samples();
         room.branch.placed_taps = std::max<Index>(1, model.placed_taps.length());
@@ -49,6 +56,8 @@ Engine::Engine(const Room& room, const PreparedModel& model, const Ports& ports,
     if (room.contacts > 0)
         contact = std::make_unique<ContactSolver>(modes.first(), room.modes, room.contacts, count(ports.outputs),
                                                   kernel, scratch);
+    if (room.mounted)
+        string_end = std::make_unique<StringEnd>(room.modes, count(ports.outputs), kernel);
 }
 
 void Engine::load(const PreparedModel& model, const Ports& ports, double ratio, const Engine* old) noexcept {

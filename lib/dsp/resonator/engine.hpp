@@ -14,6 +14,7 @@ struct Room {
     BranchRoom branch{};
     bool struck = true; ///< Or else it is only ever touched, and has neither slices nor a branch
     Index contacts = 0;
+    bool mounted = false; ///< It can stand on a bridge
 
     /// The greater of each.
     Room with(const Room& other) const noexcept;
@@ -49,6 +50,7 @@ public:
     Slices modes;
     Branch branch;
     std::unique_ptr<ContactSolver> contact; ///< It plays the lanes of the first slice. Null with no room for contacts
+    std::unique_ptr<StringEnd> string_end;  ///< Null with no room for a bridge
 
 private:
     void play_late(const Slices::Request& request, const Chunks& in, Chunks& out) noexcept;

@@ -60,9 +60,7 @@ std::vector<PreparedPtr> blends_of(const PreparedModel& a, const PreparedModel& 
 
 } // namespace
 
-PreparedLayers::PreparedLayers(Zone zone, Shared& shared)
-    : zone_(std::move(zone)), principal_(prepared_once(zone_.layers.back().takes.front(), shared)),
-      room_(room_for(*principal_, true, 0)) {
+PreparedLayers::PreparedLayers(Zone zone, Shared& shared) : zone_(std::move(zone)) {
     for (const Layer& layer : zone_.layers) {
         if (!steps_.empty())
             add_between((&layer)[-1], layer, shared);
@@ -70,9 +68,15 @@ PreparedLayers::PreparedLayers(Zone zone, Shared& shared)
         for (const ModelPtr& model : layer.takes)
             steps_.back().takes.push_back(prepared_once(model, shared));
     }
-    for (const Step& step : steps_)
-        for (const PreparedPtr& model : step.takes)
+    for (Step& step : steps_)
+        for (PreparedPtr& model : step.takes) {
+            PreparedPtr& strings = shared.strings[model];
+            if (!strings)
+                strings = prepare_strings(model, shared.mounting.unison_cents, shared.mounting.body != nullptr);
+            model = strings;
             room_ = room_.with(room_for(*model, true, 0));
+        }
+    principal_ = steps_.back().takes.front();
 }
 
 void PreparedLayers::add_between(const Layer& soft, const Layer& loud, Shared& shared) {

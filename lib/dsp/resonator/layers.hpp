@@ -19,8 +19,10 @@ public:
     /// What the zones of one instrument have in common is prepared once.
     struct Shared {
         double rate_hz = 0;
+        Mounting mounting{};
         std::map<ModelPtr, PreparedPtr> models{};
         std::map<std::tuple<PreparedPtr, PreparedPtr, long, int>, std::vector<PreparedPtr>> blends{};
+        std::map<PreparedPtr, PreparedPtr> strings{};
     };
 
     PreparedLayers(Zone zone, Shared& shared);

@@ -75,6 +75,8 @@ bool Resonator::load(const ZonePtr& zone, const PreparedModel& model, const Cont
         load_touched(Lease(zone), *contact);
     else
         load_struck(Lease(zone), ramp);
+    if (model.mount)
+        engine().string_end->stand(model.mount.get(), rate_hz_, bridge_level_);
     level_.touch(true);
     return true;
 }

@@ -1,6 +1,7 @@
 // All that has been prepared for a player. It is made whole on any thread, and the audio thread swaps one pointer.
 #pragma once
 
+#include "../bridge/bridge.hpp"
 #include "layers.hpp"
 
 #include <deque>
@@ -53,6 +54,9 @@ struct PreparedInstrument {
     /// Of the last Instrument that came, or null. Each has a copy of its own, by which a keyboard knows that it is new.
     std::shared_ptr<const Settings> settings{};
     ScalePtr scale{};
+    Mounting mounting{};
+    std::shared_ptr<Bridge> bridge{}; ///< Null with no body, or no zone. Only the audio thread changes it
+    PreparedPtr middle{};             ///< The model that the bridge is set for
 };
 
 using PreparedInstrumentPtr = std::shared_ptr<const PreparedInstrument>;
@@ -73,6 +77,7 @@ struct Order {
     double rate_hz = 0;
     InstrumentPtr instrument{}; ///< In place of all zones
     std::optional<ScalePtr> scale{};
+    std::function<void(Mounting&)> remount{};
 };
 
 /// One of a zone's engines, which goes back to its pool in silence. It keeps the zone alive meanwhile.

@@ -191,6 +191,8 @@ void Resonator::play_struck(Index samples, double peak, Transposition semitones)
                                   ports_,
                                   ramp_samples(),
                                   controls_.exact};
+    if (offered_ != nullptr)
+        engine().modes.first().offer_to(*offered_);
     engine().play_modes(request, in_, out_);
     const Ramp& level = layers_.begin()->level;
     for (Index o = 0; o < out_.cols() && level.moving(); ++o)
@@ -209,7 +211,9 @@ void Resonator::play_struck(Index samples, double peak, Transposition semitones)
 
 void Resonator::play_touched(Index samples, double peak, Transposition semitones) noexcept {
     const bool moved = !is_silent(contact_signals_.motion.data(), samples) || mallet_.busy() || solver_->busy();
-    if (!awake_ && !moved && peak == 0) {
+    solving_ = awake_ || moved || peak > 0 || stirred_;
+    if (!solving_) {
+        offered_ = nullptr;
         out_.setZero();
         contact_signals_.force.setZero();
         return;
@@ -224,11 +228,20 @@ void Resonator::play_touched(Index samples, double peak, Transposition semitones
     }
     if (peak == 0)
         in_.col(0).setZero();
-    awake_ = solver_->process({samples, mallet_, moved, peak > 0, controls_.exact}, in_, contact_signals_, out_);
-    mallet_.pass(samples);
+    solver_->begin({samples, mallet_, moved, peak > 0, controls_.exact}, in_, contact_signals_, offered_);
 }
 
-void Resonator::process(Index samples, double peak, Transposition semitones) noexcept {
+double Resonator::energy_on_bridge() const noexcept {
+    if (!loaded() || !model_->mount)
+        return 0;
+    const StringEnd& end = *engine().string_end;
+    return touched() ? energy() * end.energy_unit(solver_->masses().inverse_root_masses())
+                     : end.energy(engine().modes.first().lanes());
+}
+
+void Resonator::begin(Index samples, double peak, Transposition semitones, Stance stance) noexcept {
+    offered_ = stance != Stance::alone ? engine().string_end.get() : nullptr;
+    stirred_ = stance == Stance::stirred;
     follow_pitch(semitones.first, semitones.all == nullptr);
     if (controls_.level != Level::raw)
         follow_level();
@@ -236,16 +249,26 @@ void Resonator::process(Index samples, double peak, Transposition semitones) noe
         aim_strikes(samples, semitones);
     for (Index i = 0; i < in_.cols() && peak > 0; ++i)
         scale(&in_(0, i), samples, input_gain_);
-    const bool was_awake = awake_;
+    was_awake_ = awake_;
     if (touched())
         play_touched(samples, peak, semitones);
     else
         play_struck(samples, peak * std::max(input_gain_.value(), input_gain_.target()), semitones);
+}
+
+void Resonator::finish(Index samples) noexcept {
+    if (touched() && solving_) {
+        awake_ = solver_->finish(out_);
+        mallet_.pass(samples);
+    } else if (!touched() && offered_ != nullptr) {
+        engine().modes.first().take_speed(samples, stirred_, out_);
+        awake_ = awake_ || engine().modes.ringing();
+    }
     for (Index o = 0; o < out_.cols(); ++o)
         scale(&out_(0, o), samples, gain_);
     for (Ramp* ramp : {&damping_, &damper_, &rigid_level_, &gain_, &input_gain_})
         ramp->advance(samples);
-    if (!awake_ && (was_awake || !touched()))
+    if (!awake_ && (was_awake_ || !touched()))
         clear();
     else if (holds_position_ && !mallet_.busy())
         release_position();

@@ -80,13 +80,28 @@ public:
     /// So do a contact's motion and pressure.
     ContactSignals& contact_signals() noexcept { return contact_signals_; }
     /// It must be loaded. `peak` is that of the input; if it is 0, the input is not read.
-    void process(Index samples, double peak, Transposition semitones) noexcept;
+    void process(Index samples, double peak, Transposition semitones) noexcept {
+        begin(samples, peak, semitones, Stance::alone);
+        finish(samples);
+    }
+    /// A bridge that has `stirred` it wakes it, and keeps it awake.
+    enum class Stance { alone, on_bridge, stirred };
+    /// The same in two halves, between which a bridge is solved.
+    void begin(Index samples, double peak, Transposition semitones, Stance stance) noexcept;
+    void finish(Index samples) noexcept;
+    /// What the bridge needs meanwhile. Each is null if it has nothing to offer.
+    StringEnd* string_end() const noexcept { return offered_; }
+    ContactSolver* acting_contact() const noexcept { return touched() && solver_->acts() ? solver_ : nullptr; }
+    /// Of the models that are loaded from now on: the factor on their force on a bridge.
+    void set_bridge_level(double level) noexcept { bridge_level_ = level; }
     Chunks& output() noexcept { return out_; }
     /// In place of process() while it is silent, so that the level is right when a signal comes.
     void idle(double semitones) noexcept;
 
     /// Of a touched one: of its modes, and of all that touches or stretches them.
     double energy() const noexcept { return touched() ? solver_->energy() : 0; }
+    /// Of any that stands on a bridge, in the bridge's units.
+    double energy_on_bridge() const noexcept;
 
 private:
     Engine& engine() const noexcept { return *layers_.newest(); }
@@ -109,6 +124,12 @@ private:
     Stage* stage_;
     const PreparedModel* model_ = nullptr;
     ContactSolver* solver_ = nullptr; ///< The engine's, while it is touched
+    // Of the chunk that has been begun
+    StringEnd* offered_ = nullptr;
+    bool stirred_ = false;
+    bool solving_ = false;
+    bool was_awake_ = false;
+    double bridge_level_ = 1;
     Ramp damping_{1};
     Ramp damper_;
     /// How much of a rigid model is heard. The controls let go of one at once, and take hold of the next only when it

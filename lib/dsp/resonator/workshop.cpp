@@ -77,7 +77,7 @@ double Workshop::bytes_of(const Room& room, Index voices) const noexcept {
     const double grid = room.modes > TableStepper::most_lanes ? 1e5 + 3e4 * (inputs + outputs) : 0;
     return static_cast<double>(engines_for(room, voices)) *
            (6e3 + grid + 2e3 * std::min(64.0, inputs * outputs) +
-            static_cast<double>(room.modes) * (200 + 32 * (inputs + outputs)) +
+            static_cast<double>(room.modes) * ((room.mounted ? 430 : 200) + 32 * (inputs + outputs)) +
             16 * inputs * static_cast<double>(room.memory_samples));
 }
 
@@ -136,6 +136,8 @@ Workshop::Plan Workshop::plan(const std::vector<PreparedZone>& zones, Index cont
 
 bool Workshop::is_quick(const Model& model, KeyRange keys) const {
     const std::lock_guard lock(mutex_);
+    if (!latest_->mounting.is_plain())
+        return false;
     const std::vector<PreparedZone> zones = zones_after({nullptr, keys}, true);
     const Plan planned = plan(zones, latest_->contacts, &model);
     for (Index k = 0; k < count(zones); ++k)
@@ -160,7 +162,9 @@ std::shared_ptr<EnginePool> Workshop::make_pool(const Room& room, Index voices, 
 }
 
 void Workshop::prepare_zones(PreparedInstrument& next, const Instrument* instrument) const {
-    PreparedLayers::Shared shared{next.rate_hz};
+    PreparedLayers::Shared shared{next.rate_hz, next.mounting};
+    const bool restrung = instrument == nullptr && (next.mounting.unison_cents != latest_->mounting.unison_cents ||
+                                                    !next.mounting.body != !latest_->mounting.body);
     const auto prepare = [&](Zone zone, bool imported) -> PreparedZone {
         const auto layers = std::make_shared<const PreparedLayers>(std::move(zone), shared);
         return {layers->zone().keys, layers->principal(), layers, imported};
@@ -173,8 +177,8 @@ void Workshop::prepare_zones(PreparedInstrument& next, const Instrument* instrum
     std::map<PreparedPtr, std::shared_ptr<const ContactModel>> contacts;
     for (PreparedZone& zone : next.zones) {
         const bool fits = zone.model->sampled.rate_hz == next.rate_hz;
-        if (!fits || !zone.layers) {
-            if (fits)
+        if (!fits || !zone.layers || restrung) {
+            if (fits && !zone.layers && !zone.model->mount && zone.model->copies == 1)
                 shared.models[zone.model->model] = zone.model;
             const bool is_last = zone.model == next.last_set;
             zone = prepare(zone.layers ? zone.layers->zone() : Zone{zone.keys, {{{zone.model->model}}}}, zone.imported);
@@ -185,6 +189,20 @@ void Workshop::prepare_zones(PreparedInstrument& next, const Instrument* instrum
             zone.contact = contact = contact ? contact : std::make_shared<const ContactModel>(*zone.model, *kernel_);
         }
     }
+}
+
+void Workshop::prepare_bridge(PreparedInstrument& next) const {
+    if (!next.mounting.body || next.zones.empty())
+        return;
+    const auto distance = [](const PreparedZone& zone) { return distance_from_middle(zone.keys); };
+    next.middle = std::min_element(next.zones.begin(), next.zones.end(), [&](const auto& a, const auto& b) {
+                      return distance(a) < distance(b);
+                  })->model;
+    const bool serves = next.middle == latest_->middle && next.mounting.body == latest_->mounting.body &&
+                        next.mounting.bridge == latest_->mounting.bridge;
+    next.bridge = serves ? latest_->bridge
+                         : share_large(std::make_unique<Bridge>(next.mounting.body, next.mounting.bridge, *next.middle,
+                                                                count(ports_.outputs), 2 * cast_.voices + 2, *kernel_));
 }
 
 PreparedInstrumentPtr Workshop::make(const Order& order) {
@@ -198,8 +216,13 @@ PreparedInstrumentPtr Workshop::make(const Order& order) {
         instrument != nullptr ? std::vector<PreparedZone>() : zones_after(order, order.model != nullptr),
         order.model ? order.model : latest_->last_set,
         instrument != nullptr ? std::make_shared<const Settings>(instrument->settings) : latest_->settings,
-        instrument != nullptr ? instrument->scale : order.scale.value_or(latest_->scale)};
+        instrument != nullptr ? instrument->scale : order.scale.value_or(latest_->scale),
+        instrument != nullptr ? instrument->mounting : latest_->mounting};
+    if (order.remount)
+        order.remount(next.mounting);
+    validate(next.mounting);
     prepare_zones(next, instrument);
+    prepare_bridge(next);
     const Plan planned = plan(next.zones, next.contacts, nullptr);
     const std::shared_ptr<EnginePool> shared =
         planned.shared ? make_pool(*planned.shared, cast_.voices, PreparedModel()) : shared_pool_;

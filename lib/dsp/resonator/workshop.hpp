@@ -38,6 +38,7 @@ private:
 
     std::vector<PreparedZone> zones_after(const Order& order, bool adds) const;
     void prepare_zones(PreparedInstrument& next, const Instrument* instrument) const;
+    void prepare_bridge(PreparedInstrument& next) const;
     Plan plan(const std::vector<PreparedZone>& zones, Index contacts, const Model* newcomer) const;
     bool shares(const Room& room) const noexcept;
     Index voices_for(KeyRange keys) const noexcept;

@@ -33,7 +33,8 @@ std::function<ModePlayer::Ready()> Voices::scale_preparer(ScalePtr scale) const 
 }
 
 Instrument Voices::instrument() const {
-    Instrument whole{{}, {given_controls_, given_keyboard_, given_contact_, given_ports_}, given_->scale};
+    Instrument whole{
+        {}, {given_controls_, given_keyboard_, given_contact_, given_ports_}, given_->scale, given_->mounting};
     for (const PreparedZone& zone : given_->zones)
         whole.zones.push_back(zone.layers->zone());
     return whole;

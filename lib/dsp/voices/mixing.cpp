@@ -19,7 +19,7 @@ double fanned_gain(double key, Index output, Index outputs) {
 
 } // namespace
 
-bool Voices::sound(Voice& voice, Index samples, double peak) noexcept {
+bool Voices::begin_chunk(Voice& voice, Index samples, double peak, bool stirred) noexcept {
     Resonator& body = voice.body;
     const bool driven = peak > 0 && (voice.drive.moving() || voice.drive.target() > 0);
     if (driven && !voice.drive.moving())
@@ -34,11 +34,15 @@ bool Voices::sound(Voice& voice, Index samples, double peak) noexcept {
         }
         voice.motion.advance(samples);
         voice.pressure.advance(samples);
-    } else if (!driven && !body.awake() && !body.struck()) {
+    } else if (!driven && !body.awake() && !body.struck() && !stirred) {
         body.idle(0);
         return false;
     }
-    body.process(samples, driven ? peak : 0, {});
+    using Stance = Resonator::Stance;
+    body.begin(samples, driven ? peak : 0, {},
+               stirred           ? Stance::stirred
+               : voice.on_bridge ? Stance::on_bridge
+                                 : Stance::alone);
     return true;
 }
 
@@ -63,11 +67,13 @@ void Voices::mix(Voice& voice, Index samples) noexcept {
     }
 }
 
-void Voices::play(Voice& voice, Index samples, double peak) noexcept {
-    if (sound(voice, samples, peak))
+void Voices::end_chunk(Voice& voice, Index samples) noexcept {
+    if (voice.sounds) {
+        voice.body.finish(samples);
         mix(voice, samples);
-    else
+    } else {
         voice.height = 0;
+    }
     voice.age_samples += samples;
     voice.drive.advance(samples);
     voice.fade.advance(samples);
@@ -75,9 +81,29 @@ void Voices::play(Voice& voice, Index samples, double peak) noexcept {
         end(voice);
 }
 
+void Voices::play_voices(Index samples, double peak) noexcept {
+    const auto is_idle = [](const Voice* voice) { return voice->state == Voice::State::idle; };
+    for (Voice* voice : active_) {
+        voice->on_bridge = !is_idle(voice) && voice->bridge != nullptr && voice->body.model()->mount &&
+                           (voice->grip.moving() || voice->grip.target() > 0);
+        if (!is_idle(voice) && !voice->on_bridge) {
+            voice->sounds = begin_chunk(*voice, samples, peak, false);
+            end_chunk(*voice, samples);
+        }
+    }
+    for (const std::shared_ptr<Bridge>& bridge : bridges_)
+        if (bridge)
+            play_on(*bridge, samples, peak);
+    active_.erase(std::remove_if(active_.begin(), active_.end(), is_idle), active_.end());
+    if (bridges_[0])
+        drop_silent_bridges();
+}
+
 template <class Sample>
 void Voices::process_as(const Sample* in, Sample* const* out, Index samples) noexcept {
-    if (active_.empty() && !has_events()) {
+    const auto rings = [](const std::shared_ptr<Bridge>& bridge) { return bridge && bridge->ringing(); };
+    if (active_.empty() && !has_events() && !has_strings_to_free() &&
+        std::none_of(bridges_.begin(), bridges_.end(), rings)) {
         spread_.finish();
         rest();
         for (Index channel = 0; channel < channels(); ++channel)
@@ -86,7 +112,6 @@ void Voices::process_as(const Sample* in, Sample* const* out, Index samples) noe
     }
     const FlushDenormals flush;
     play_events<Sample>(nullptr, samples);
-    const auto is_idle = [](const Voice* voice) { return voice->state == Voice::State::idle; };
     for (Index start = 0; start < samples; start += chunk_samples) {
         const Index length = std::min(chunk_samples, samples - start);
         const double peak = take(*stage_.kernel, in + start, in_.data(), length);
@@ -94,10 +119,8 @@ void Voices::process_as(const Sample* in, Sample* const* out, Index samples) noe
             take_turns(length);
         stage_.allow_level_work(length, level_shares);
         out_.setZero();
-        for (Voice* voice : active_)
-            if (!is_idle(voice))
-                play(*voice, length, peak);
-        active_.erase(std::remove_if(active_.begin(), active_.end(), is_idle), active_.end());
+        free_strings();
+        play_voices(length, peak);
         spread_.advance(length);
         limit(out_, length);
         for (Index channel = 0; channel < channels(); ++channel)

@@ -20,20 +20,23 @@ Index Voices::sounding() const noexcept {
 void Voices::end(Voice& voice) noexcept {
     voice.state = Voice::State::idle;
     voice.stale = voice.reloads = voice.pinned = voice.former = false;
+    voice.bridge = nullptr;
     voice.body.unload();
+    next_string_ = 0; // A string may have waited for it
 }
 
 Voices::Voice& Voices::take_voice() noexcept {
     // A note that has hardly begun has no level yet, so those go last, and the oldest of them first.
     const auto worth = [&](const Voice* voice) {
-        const bool young = static_cast<double>(voice->age_samples) < 0.03 * rate_hz_;
+        const bool young = voice->played && static_cast<double>(voice->age_samples) < 0.03 * rate_hz_;
         return std::tuple(!voice->counts(), young, young ? 0 : voice->height, voice->undamped(), -voice->age_samples);
     };
     if (sounding() == most_voices_) {
         Voice& quietest = **std::min_element(active_.begin(), active_.end(),
                                              [&](const Voice* a, const Voice* b) { return worth(a) < worth(b); });
         quietest.state = Voice::State::stolen;
-        quietest.fade.go_to(0, quietest.age_samples > 0 ? static_cast<Index>(steal_s * rate_hz_) : 0);
+        for (Ramp* ramp : {&quietest.fade, &quietest.grip})
+            ramp->go_to(0, quietest.age_samples > 0 ? static_cast<Index>(steal_s * rate_hz_) : 0);
     }
     std::array<bool, limits::voices> used{};
     for (const Voice* voice : active_)
@@ -48,6 +51,7 @@ Voices::Voice& Voices::take_voice() noexcept {
         active_.push_back(&voice);
     end(voice);
     voice.touched = keyboard_.touched;
+    voice.bridge = instrument_->bridge.get();
     voice.motion = Ramp(0);
     voice.channel = std::find(used.begin(), used.end(), false) - used.begin();
     voice.height = 0;
@@ -70,25 +74,30 @@ void Voices::start(const Note& note) noexcept {
     const ZonePtr zone = zone_of(note.key, 127 * force, note.pitch);
     if (!zone || !(std::abs(note.amplitude) < 1e30))
         return;
-    const Index turn = keyboard_.vary > 0 ? turns_[static_cast<Index>(std::clamp(note.key, 0.0, 127.0))]++ : 0;
+    const Index turn =
+        keyboard_.vary > 0 && note.played ? turns_[static_cast<Index>(std::clamp(note.key, 0.0, 127.0))]++ : 0;
     const Stroke stroke = zone->layers->stroke(127 * force, turn, keyboard_.touched);
     const double pitch = note.pitch.value_or(note.key);
     // Another layer or take would change what rings, so it gets a voice of its own.
     const auto same = std::find_if(active_.begin(), active_.end(), [&](const Voice* voice) {
         return voice->counts() && voice->key == note.key && voice->pitch == pitch &&
-               voice->midi_channel == note.channel && voice->body.zone()->keys == zone->keys &&
+               (voice->midi_channel == note.channel || !voice->played) && voice->body.zone()->keys == zone->keys &&
                voice->touched == keyboard_.touched && !voice->pinned &&
-               (zone->layers->has_one_model() || voice->stroke.model == stroke.model);
+               (zone->layers->has_one_model() || voice->stroke.model == stroke.model || !voice->played);
     });
     const bool again = same != active_.end(); // Taking a voice moves that end
     Voice& voice = again ? **same : take_voice();
     const Channel channel = note.channel ? channels_[*note.channel] : Channel{};
-    voice.state = Voice::State::held;
+    voice.state = note.played ? Voice::State::held : Voice::State::sustained;
+    voice.reloads = voice.reloads || (again && voice.stroke.model != stroke.model && !voice.played);
+    voice.played = note.played;
+    voice.grip = Ramp(1);
+    voice.damped_nepers = 0;
     std::tie(voice.key, voice.pitch, voice.midi_channel) = std::tie(note.key, pitch, note.channel);
     std::tie(voice.stroke, voice.velocity, voice.turn) = std::tuple(stroke, 127 * force, turn);
     voice.bend_semitones = 0;
     voice.channel_semitones = channel.bend_semitones;
-    voice.position_shift = varied_position * draw();
+    voice.position_shift = note.played ? varied_position * draw() : 0;
     voice.age_samples = again ? 1 : 0;
     voice.own_motion =
         channel.motion.value_or(keyboard_.motion.value_or(contact_.kind == ContactKind::bow ? force
@@ -103,10 +112,17 @@ void Voices::start(const Note& note) noexcept {
     voice.stale = false;
     if ((std::exchange(voice.reloads, false) || !again) && !load(voice, zone))
         return end(voice);
+    if (note.played)
+        strike_voice(voice, note);
+}
+
+void Voices::strike_voice(Voice& voice, const Note& note) noexcept {
     if (!voice.touched && voice.body.gliding(0)) // The damper must be off before the strike
         voice.body.settle();
-    const double amplitude =
-        note.amplitude * (voice.touched ? 1 : stroke.trim.gain) * from_db(varied_level_db * draw());
+    double amplitude =
+        note.amplitude * (voice.touched ? 1 : voice.stroke.trim.gain) * from_db(varied_level_db * draw());
+    if (voice.bridge != nullptr && controls_.even != Even::off && !(voice.touched && contact_.hammer))
+        amplitude *= voice.bridge->evening_gain(*voice.stroke.model, std::get<2>(voice.pull));
     // Past the hardest, it turns back.
     const double hardness = 1 - std::abs(1 - std::clamp(note.hardness, 0.0, 1.0) - varied_hardness * draw());
     voice.body.strike({amplitude, 0, note.delay_samples,
@@ -124,19 +140,23 @@ void Voices::release(const Which& which) noexcept {
     renew_stale(false);
 }
 
+void Voices::press(double key, double force, Index delay_samples, std::optional<int> channel, bool played) noexcept {
+    const std::optional<double> pitch = instrument_->scale ? tuned_pitch(*instrument_->scale, key) : std::nullopt;
+    const auto [softest, hardest] = keyboard_.hardness;
+    if (!instrument_->scale || (pitch && std::abs(*pitch) <= 1000))
+        start({key, pitch, force * force, softest + (hardest - softest) * std::max(0.0, force * 127 - 1) / 126,
+               delay_samples, channel, played});
+}
+
 void Voices::note(double key, double velocity, Index delay_samples, std::optional<int> channel) noexcept {
     if (!(std::abs(key) <= 1000) || channel.value_or(0) < 0 || channel.value_or(0) >= midi_channels)
         return;
     const double force = std::min(velocity, 127.0) / 127;
-    const auto press = [this, key, force, delay_samples, channel](const Event&, Index sample) {
-        const std::optional<double> pitch = instrument_->scale ? tuned_pitch(*instrument_->scale, key) : std::nullopt;
-        const auto [softest, hardest] = keyboard_.hardness;
-        if (!instrument_->scale || (pitch && std::abs(*pitch) <= 1000))
-            start({key, pitch, force * force, softest + (hardest - softest) * std::max(0.0, force * 127 - 1) / 126,
-                   sample + delay_samples, channel});
+    const auto down = [this, key, force, delay_samples, channel](const Event&, Index sample) {
+        press(key, force, sample + delay_samples, channel, true);
     };
     if (force > 0)
-        post(Event::of(Event::Kind::note, press));
+        post(Event::of(Event::Kind::note, down));
     else
         lift({key, channel});
 }
@@ -152,18 +172,19 @@ void Voices::lift(const Target& target) noexcept {
 }
 
 void Voices::strike(double amplitude, Index input, Index delay_samples) noexcept {
-    const auto press = [this, amplitude, delay_samples](const Event&, Index sample) {
+    const auto down = [this, amplitude, delay_samples](const Event&, Index sample) {
         const double own_hz = instrument_->last_set->fundamental_hz;
         const double freq_hz = controls_.fundamental_hz > 0 ? controls_.fundamental_hz : own_hz > 0 ? own_hz : 440;
         start({69 + 12 * std::log2(freq_hz / 440), {}, amplitude, keyboard_.hardness[1], sample + delay_samples, {}});
     };
     if (input == 0)
-        post(Event::of(Event::Kind::note, press));
+        post(Event::of(Event::Kind::note, down));
 }
 
 void Voices::set_sustain(bool down) noexcept {
     post_timed([this, down] {
         sustain_ = down;
+        next_string_ = 0;
         if (!down)
             release([](const Voice& voice) { return voice.state == Voice::State::sustained; });
     });
@@ -234,6 +255,9 @@ void Voices::silence() noexcept {
     for (Voice* voice : active_)
         end(*voice);
     active_.clear();
+    for (const std::shared_ptr<Bridge>& bridge : bridges_)
+        if (bridge)
+            bridge->clear();
     spread_.finish();
 }
 

@@ -101,7 +101,7 @@ std::function<ModePlayer::Ready()> Voices::contact_preparer(const ContactSetting
 
 void Voices::steer(Voice& voice) const noexcept {
     const auto samples = static_cast<Index>(0.02 * rate_hz_);
-    if (const double motion = voice.undamped() ? voice.own_motion : 0; motion != voice.motion.target())
+    if (const double motion = voice.undamped() && voice.played ? voice.own_motion : 0; motion != voice.motion.target())
         voice.motion.go_to(motion, samples);
     if (voice.own_pressure != voice.pressure.target())
         voice.pressure.go_to(voice.own_pressure, samples);
@@ -120,7 +120,11 @@ void Voices::tune(Voice& voice) const noexcept {
     Controls controls = voice.controls;
     controls.gain *= headroom * (voice.touched ? trim.gain : 1);
     controls.fundamental_hz = 440 * std::exp2((voice.pitch - 69) / 12);
-    controls.semitones += bend_semitones_ + voice.channel_semitones + voice.bend_semitones + trim.semitones;
+    controls.semitones += trim.semitones;
+    if (voice.bridge != nullptr && voice.stroke.model->mount)
+        fit_to_bridge(voice, controls);
+    controls.semitones += bend_semitones_ + voice.channel_semitones + voice.bend_semitones;
+    voice.body.set_bridge_level(voice.touched ? trim.gain : 1);
     controls.tilt_db_per_octave += trim.tilt_db_per_octave;
     controls.position_shift = voice.position_shift;
     controls.damper_per_s += voice.state == Voice::State::released ? voice.release_per_s * trim.damper_factor : 0;
@@ -167,7 +171,9 @@ void Voices::renew(Voice& voice) noexcept {
 Index Voices::work_for(const Voice& voice) const noexcept {
     const Index own = voice.body.model()->sampled.modes();
     const Index modes = own + (voice.reloads ? instrument_->last_set->sampled.modes() : 0); // Both play for a while
-    return voice.touched ? work_for_touched_mode * modes : std::min(modes, most_whole_modes);
+    const bool is_pulled_anew = voice.bridge != nullptr && std::get<3>(voice.pull) != voice.bridge->pull();
+    return (voice.touched ? work_for_touched_mode * modes : std::min(modes, most_whole_modes)) +
+           (is_pulled_anew ? voice.bridge->modes() : 0);
 }
 
 void Voices::renew_stale(bool by_turns) noexcept {
@@ -197,6 +203,7 @@ void Voices::follow_settings() noexcept {
         for (Voice* voice : active_)
             if (voice->former && controls_.*control != followed_.*control)
                 voice->controls.*control = controls_.*control;
+    follow_bridges();
     followed_ = controls_;
     for (Voice* voice : active_)
         voice->stale = voice->state != Voice::State::idle;

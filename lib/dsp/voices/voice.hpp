@@ -11,6 +11,7 @@ struct Voices::Note {
     double hardness;
     Index delay_samples;
     std::optional<int> channel;
+    bool played = true; ///< Or else the pedal only frees its string
 };
 
 struct Voices::Voice {
@@ -64,6 +65,16 @@ struct Voices::Voice {
     double own_pressure = 0.5;
     Ramp motion;
     Ramp pressure{0.5};
+    bool played = true;
+    bool sounds = false;    ///< In this chunk
+    bool on_bridge = false; ///< The same
+    Bridge* bridge = nullptr;
+    Ramp grip{1};             ///< On the bridge
+    double damped_nepers = 0; ///< By the damper, since its release
+    /// What its tuning to the bridge has been found for: that, the model's id, the ratio, and the bridge's pull.
+    using Pull = std::tuple<const Bridge*, std::uint64_t, double, double>;
+    Pull pull{};
+    double pull_semitones = 0;
     Resonator body;
 };
 

@@ -14,131 +14,12 @@ namespace {
 // In the order of the enumerations.
 constexpr std::array timebase_names{"typed", "continuous", "discrete"};
 constexpr std::array kind_names{"unsaid", "other", "string", "bore", "plate", "room"};
-constexpr std::array shape_names{"none",       "sine",      "free_bar", "cantilever", "round_cosine",
-                                 "round_sine", "rectangle", "sampled",  "blend",      "surface"};
-
-/// Each is written once, and shapes name it by its place.
-using Surfaces = std::vector<std::shared_ptr<const Surface>>;
-
-Ordered to_json(Complex value) {
-    return value.imag() == 0 && !std::signbit(value.imag()) ? Ordered(value.real())
-                                                            : Ordered::array({value.real(), value.imag()});
-}
-
-Ordered rows_to_json(const ComplexMatrix& matrix) {
-    Ordered rows = Ordered::array();
-    for (const auto& row : matrix.rowwise()) {
-        rows.push_back(Ordered::array());
-        for (const Complex value : row)
-            rows.back().push_back(to_json(value));
-    }
-    return rows;
-}
-
 Ordered to_json(const Pole& pole) {
     return {{"freq_hz", pole.freq_hz}, {"decay_per_s", pole.decay_per_s}};
 }
 
-Ordered to_json(const Surface& surface) {
-    Ordered json{{"points", Ordered::array()}, {"triangles", surface.mesh().triangles}, {"modes", Ordered::array()}};
-    for (const Point& point : surface.mesh().points)
-        json["points"].push_back({point.x(), point.y(), point.z()});
-    for (const auto& mode : surface.values().colwise())
-        json["modes"].push_back(std::vector<double>(mode.begin(), mode.end()));
-    return json;
-}
-
-Ordered to_json(const Shape& shape, Surfaces& surfaces) {
-    Ordered json{{"kind", shape_names[static_cast<int>(shape.kind)]},
-                 {"m", shape.m},
-                 {"n", shape.n},
-                 {"weight", to_json(shape.weight)}};
-    if (shape.direct != 0.0)
-        json["direct"] = to_json(shape.direct);
-    if (shape.inverse_mass_per_kg != 0) // Only a contact needs it, so it calls for no new version
-        json["inverse_mass_per_kg"] = shape.inverse_mass_per_kg;
-    if (shape.kind == ShapeKind::surface) {
-        const Index place = std::find(surfaces.begin(), surfaces.end(), shape.surface) - surfaces.begin();
-        if (place == count(surfaces))
-            surfaces.push_back(shape.surface);
-        json["surface"] = place;
-    }
-    if (shape.samples)
-        json["heard"] = rows_to_json(shape.samples->heard);
-    if (shape.samples && shape.samples->struck.size() > 0)
-        json["struck"] = rows_to_json(shape.samples->struck);
-    for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k) {
-        const ShapePart& part = (*shape.parts)[k];
-        json["parts"].push_back({{"share", part.share}, {"shape", to_json(part.shape, surfaces)}});
-    }
-    return json;
-}
-
-Complex to_complex(const Json& json) {
-    if (json.is_number())
-        return json.get<double>();
-    if (!json.is_array() || json.size() != 2 || !json[0].is_number() || !json[1].is_number())
-        fail("a gain must be a number or a pair [re, im]");
-    return {json[0].get<double>(), json[1].get<double>()};
-}
-
-void append_row(const Json& row, Index size, std::vector<Complex>& values) {
-    if (!row.is_array() || count(row) != size)
-        fail("a list must have ", size, " gains");
-    for (const Json& value : row)
-        values.push_back(to_complex(value));
-}
-
-ComplexMatrix to_matrix(const Json& rows) {
-    if (!rows.is_array() || rows.empty())
-        fail("a matrix must be a list of rows");
-    std::vector<Complex> values;
-    for (const Json& row : rows)
-        append_row(row, count(rows[0]), values);
-    return from_rows(values, count(rows), count(rows[0]));
-}
-
 Pole to_pole(const Json& json) {
     return {number(json, "freq_hz"), number(json, "decay_per_s")};
-}
-
-std::shared_ptr<const Surface> to_surface(const Json& json) {
-    const Matrix points = to_matrix(field(json, "points")).real();
-    const Matrix triangles = to_matrix(field(json, "triangles")).real();
-    if (points.cols() != 3 || triangles.cols() != 3 || !(largest(triangles) < 1e9))
-        fail("each point and each triangle must be three numbers");
-    Mesh mesh;
-    for (const auto& row : points.rowwise())
-        mesh.points.emplace_back(row.transpose());
-    for (const auto& row : triangles.rowwise())
-        mesh.triangles.push_back({static_cast<int>(row(0)), static_cast<int>(row(1)), static_cast<int>(row(2))});
-    return std::make_shared<const Surface>(std::move(mesh), to_matrix(field(json, "modes")).real().transpose());
-}
-
-Shape to_shape(const Json& owner, const Surfaces& surfaces) {
-    if (!owner.contains("shape"))
-        return {};
-    const Json& json = owner["shape"];
-    Shape shape{choice<ShapeKind>(json, "kind", shape_names),
-                number(json, "m", 0),
-                number(json, "n", 0),
-                to_complex(field(json, "weight")),
-                {}};
-    shape.inverse_mass_per_kg = number(json, "inverse_mass_per_kg", 0);
-    if (json.contains("direct"))
-        shape.direct = to_complex(json["direct"]);
-    if (shape.kind == ShapeKind::sampled)
-        shape.samples = std::make_shared<const ShapeSamples>(ShapeSamples{
-            to_matrix(field(json, "heard")), json.contains("struck") ? to_matrix(json["struck"]) : ComplexMatrix()});
-    if (shape.kind == ShapeKind::surface)
-        shape.surface = surfaces[whole(json, "surface", count(surfaces) - 1)];
-    if (shape.kind == ShapeKind::blend) {
-        std::vector<ShapePart> parts;
-        for (const Json& part : list(json, "parts"))
-            parts.push_back({to_shape(part, surfaces), number(part, "share")});
-        shape.parts = std::make_shared<const std::vector<ShapePart>>(std::move(parts));
-    }
-    return shape;
 }
 
 Loop to_loop(const Json& json) {
@@ -185,21 +66,58 @@ Ordered to_json(const Attack& attack, bool packed) {
     return json;
 }
 
-/// The oldest that holds all of it, so that earlier releases can read whatever they can play.
-int version_for(const Model& model) {
-    int version = model.attacks.empty() ? 1 : 2;
-    const auto consider = [&](const Shape& shape) {
-        version = std::max(version, shape.kind == ShapeKind::surface ? 3 : shape.kind == ShapeKind::blend ? 2 : 1);
-    };
-    for (const Shape& shape : model.shapes) {
-        consider(shape);
-        for (std::size_t k = 0; shape.parts && k < shape.parts->size(); ++k)
-            consider((*shape.parts)[k].shape);
-    }
-    return version;
+} // namespace
+
+Ordered complex_json(Complex value) {
+    return value.imag() == 0 && !std::signbit(value.imag()) ? Ordered(value.real())
+                                                            : Ordered::array({value.real(), value.imag()});
 }
 
-} // namespace
+Ordered rows_to_json(const ComplexMatrix& matrix) {
+    Ordered rows = Ordered::array();
+    for (const auto& row : matrix.rowwise()) {
+        rows.push_back(Ordered::array());
+        for (const Complex value : row)
+            rows.back().push_back(complex_json(value));
+    }
+    return rows;
+}
+
+Complex to_complex(const Json& json) {
+    if (json.is_number())
+        return json.get<double>();
+    if (!json.is_array() || json.size() != 2 || !json[0].is_number() || !json[1].is_number())
+        fail("a gain must be a number or a pair [re, im]");
+    return {json[0].get<double>(), json[1].get<double>()};
+}
+
+void append_row(const Json& row, Index size, std::vector<Complex>& values) {
+    if (!row.is_array() || count(row) != size)
+        fail("a list must have ", size, " gains");
+    for (const Json& value : row)
+        values.push_back(to_complex(value));
+}
+
+ComplexMatrix to_matrix(const Json& rows) {
+    if (!rows.is_array() || rows.empty())
+        fail("a matrix must be a list of rows");
+    std::vector<Complex> values;
+    for (const Json& row : rows)
+        append_row(row, count(rows[0]), values);
+    return from_rows(values, count(rows), count(rows[0]));
+}
+
+int version_for(const Model& model) {
+    int version = model.attacks.empty() ? 1 : 2;
+    for (const Shape& shape : model.shapes)
+        for_each_part(shape, [&](const Shape& part) {
+            version = std::max(version, part.kind == ShapeKind::joined    ? joined_version
+                                        : part.kind == ShapeKind::surface ? 3
+                                        : part.kind == ShapeKind::blend   ? 2
+                                                                          : 1);
+        });
+    return version;
+}
 
 const Json& field(const Json& object, const char* name) {
     if (!object.is_object() || !object.contains(name))
@@ -229,15 +147,15 @@ Index whole(const Json& object, const char* name, Index most, std::optional<doub
     return static_cast<Index>(value);
 }
 
-int version_of(const Json& json) {
+bool is_instrument(const Json& json) {
     if (!json.contains("format") || json["format"] != "modal")
         fail(
             R"(it is JSON, but not a model: "format": "modal" is missing. Matrices and filters go to [ss2modal] and [pfe])");
     const double version = number(json, "version");
-    if (!(version >= 1 && version <= instrument_version) || version != std::floor(version))
-        fail("it has format version ", version, ", and this release of modal reads only up to ", instrument_version,
+    if (!(version >= 1 && version <= joined_version) || version != std::floor(version))
+        fail("it has format version ", version, ", and this release of modal reads only up to ", joined_version,
              "; update modal");
-    return static_cast<int>(version);
+    return version >= instrument_version && !json.contains("modes");
 }
 
 Model to_model(const Json& json) {
@@ -249,8 +167,7 @@ Model to_model(const Json& json) {
     const Index inputs = whole(json, "inputs", limits::ports);
     const Index outputs = whole(json, "outputs", limits::ports);
     require_mode_count(count(field(json, "modes")));
-    Surfaces surfaces;
-    for_each(json, "surfaces", [&](const Json& surface) { surfaces.push_back(to_surface(surface)); });
+    const ShapeTables tables(json);
     std::vector<Complex> input_gains;
     std::vector<Complex> output_gains;
     bool shaped = false;
@@ -258,7 +175,7 @@ Model to_model(const Json& json) {
         model.poles.push_back(to_pole(mode));
         append_row(field(mode, "in"), inputs, input_gains);
         append_row(field(mode, "out"), outputs, output_gains);
-        model.shapes.push_back(to_shape(mode, surfaces));
+        model.shapes.push_back(tables.shape_of(mode));
         shaped = shaped || mode.contains("shape");
     });
     if (!shaped)
@@ -267,7 +184,7 @@ Model to_model(const Json& json) {
     model.output_gains = from_rows(output_gains, model.modes(), outputs);
     for_each(json, "blocks", [&](const Json& block) {
         model.blocks.push_back({to_pole(block), to_matrix(field(block, "a")), to_matrix(field(block, "b")),
-                                to_matrix(field(block, "c")), to_shape(block, surfaces)});
+                                to_matrix(field(block, "c")), tables.shape_of(block)});
     });
     for_each(json, "fir", [&](const Json& tap) { model.fir.emplace_back(to_matrix(tap).real()); });
     for_each(json, "loops", [&](const Json& loop) { model.loops.push_back(to_loop(loop)); });
@@ -303,13 +220,13 @@ std::string model_text(const Model& model, bool packed) {
             text += (k == 0 ? "\n" : ",\n") + entry(k).dump();
         text += "]";
     };
-    Surfaces surfaces;
+    ShapeTables tables;
     add_list("modes", model.modes(), [&](Index k) {
         Ordered mode = to_json(model.poles[k]);
         mode["in"] = rows_to_json(model.input_gains.row(k))[0];
         mode["out"] = rows_to_json(model.output_gains.row(k))[0];
         if (!model.shapes.empty())
-            mode["shape"] = to_json(model.shapes[k], surfaces);
+            mode["shape"] = tables.shape_json(model.shapes[k]);
         return mode;
     });
     add_list("blocks", count(model.blocks), [&](Index k) {
@@ -318,7 +235,7 @@ std::string model_text(const Model& model, bool packed) {
         json.update({{"a", rows_to_json(block.a)},
                      {"b", rows_to_json(block.b)},
                      {"c", rows_to_json(block.c)},
-                     {"shape", to_json(block.shape, surfaces)}});
+                     {"shape", tables.shape_json(block.shape)}});
         return json;
     });
     add_list("fir", count(model.fir), [&](Index k) { return rows_to_json(model.fir[k]); });
@@ -326,14 +243,16 @@ std::string model_text(const Model& model, bool packed) {
         const Loop& loop = model.loops[k];
         Ordered json{{"freq_hz", loop.freq_hz}, {"stiffness", loop.stiffness}, {"odd", loop.odd}};
         for (const Partial& partial : loop.partials)
-            json["partials"].push_back(
-                {{"number", partial.number}, {"decay_per_s", partial.decay_per_s}, {"gain", to_json(partial.gain)}});
+            json["partials"].push_back({{"number", partial.number},
+                                        {"decay_per_s", partial.decay_per_s},
+                                        {"gain", complex_json(partial.gain)}});
         return json;
     });
     if (!model.attacks.empty())
         add_list("attacks", count(model.attacks), [&](Index k) { return to_json(model.attacks[k], packed); });
-    if (!surfaces.empty())
-        add_list("surfaces", count(surfaces), [&](Index k) { return to_json(*surfaces[k]); });
+    for (const auto& [name, entries] : {std::pair("surfaces", &tables.surfaces_json), {"joins", &tables.joins_json}})
+        if (!entries->empty())
+            add_list(name, count(*entries), [list = entries](Index k) { return (*list)[k]; });
     return text + "}\n";
 }
 
@@ -345,8 +264,7 @@ std::string native_text(const Model& model) {
 
 Model parse_native(std::string_view text) {
     const Json json = parse_json(text);
-    return native::version_of(json) < native::instrument_version ? native::to_model(json)
-                                                                 : *middle_model(native::to_instrument(json));
+    return native::is_instrument(json) ? *middle_model(native::to_instrument(json)) : native::to_model(json);
 }
 
 } // namespace modal

@@ -122,7 +122,7 @@ Instrument to_instrument(const Json& json) {
         fail("it is past the limit of ", limits::samples, " models or ", limits::zones, " zones");
     std::vector<ModelPtr> models;
     for_each(json, "models", [&](const Json& model) { models.push_back(share(to_model(model))); });
-    Instrument instrument{{}, to_settings(json)};
+    Instrument instrument{{}, to_settings(json), nullptr, to_mounting(json)};
     for_each(json, "zones", [&](const Json& zone) { instrument.zones.push_back(to_zone(zone, models)); });
     if (json.contains("tuning"))
         instrument.scale =
@@ -137,10 +137,14 @@ std::string instrument_text(const Instrument& instrument) {
     validate(instrument);
     const std::vector<ModelPtr> models = models_of(instrument);
     std::map<ModelPtr, Index> places;
-    for (const ModelPtr& model : models)
+    int version = instrument.mounting.is_plain() ? native::instrument_version : native::joined_version;
+    for (const ModelPtr& model : models) {
         places.emplace(model, count(places));
-    std::string text = words(R"({"format":"modal","version":)", native::instrument_version,
-                             ",\n\"settings\":", native::settings_json(instrument.settings).dump());
+        version = std::max(version, native::version_for(*model));
+    }
+    std::string text = words(R"({"format":"modal","version":)", version,
+                             ",\n\"settings\":", native::settings_json(instrument.settings).dump(),
+                             native::mounting_text(instrument.mounting));
     if (instrument.scale)
         text += ",\n\"tuning\":" + native::scale_json(*instrument.scale).dump();
     for (const Zone& zone : instrument.zones)

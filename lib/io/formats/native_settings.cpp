@@ -77,6 +77,10 @@ void fields(Settings& settings, const Visit& visit) {
     visit("uses_contact", keyboard.touched);
     visit("motion", keyboard.motion);
     visit("pressure", keyboard.pressure);
+    visit("strength", keyboard.strength);
+    visit("mix", keyboard.mix);
+    visit("tune", keyboard.tunes);
+    visit("strings", keyboard.strings);
     visit("contact", settings.contact);
     visit("inputs", settings.ports.inputs);
     visit("outputs", settings.ports.outputs);
@@ -152,6 +156,30 @@ Settings to_settings(const Json& json) {
 
 Ordered settings_json(const Settings& settings) {
     return written(settings);
+}
+
+Mounting to_mounting(const Json& json) {
+    Mounting mounting;
+    if (json.contains("body"))
+        mounting.body = share(in_context("'body'", [&] { return to_model(json["body"]); }));
+    if (json.contains("bridge"))
+        read_setting(json, "bridge", mounting.bridge);
+    if (json.contains("unison_cents"))
+        mounting.unison_cents.clear();
+    for (const Json& cents : list(json, "unison_cents"))
+        mounting.unison_cents.push_back(number(Json{{"unison_cents", cents}}, "unison_cents"));
+    return mounting;
+}
+
+std::string mounting_text(const Mounting& mounting) {
+    std::string text;
+    if (!mounting.is_plain())
+        text += ",\n\"unison_cents\":" + Ordered(mounting.unison_cents).dump();
+    if (mounting.bridge)
+        text += ",\n\"bridge\":" + written(mounting.bridge).dump();
+    if (mounting.body)
+        text += ",\n\"body\":" + model_text(*mounting.body, true);
+    return text;
 }
 
 } // namespace modal::native

@@ -1,0 +1,91 @@
+#pragma once
+
+#include "../contacts/solver.hpp"
+#include "string_end.hpp"
+
+namespace modal {
+
+/// A body that the voices of a keyboard stand on. In each sample it finds the one speed at which their force and its
+/// own motion agree, so it has no latency, and never gives energy. Only the constructor allocates.
+class Bridge {
+public:
+    /// Its strength and its level are set for `middle` at middle C, which must have a mount. Throws if the body does
+    /// not move at the bridge.
+    Bridge(ModelPtr body, std::optional<Position> position, const PreparedModel& middle, Index outputs, Index voices,
+           const Kernel& kernel);
+
+    /// Goes on with what rings in one that has the same body and rate, and says whether that is so.
+    bool take_over(Bridge& old) noexcept;
+    void set_coupling(double strength, double mix, bool tunes) noexcept;
+    /// Of the whole keyboard. Call it after set_coupling().
+    void set_gain(double gain, Index ramp_samples) noexcept;
+
+    /// On a voice's own sound.
+    double direct_gain() const noexcept { return std::sqrt(1 - mix_); }
+    /// What undoes the body's pull on a voice. It takes as long as the body has modes, and changes only with pull().
+    double tuning_semitones(const PreparedModel& model, Tuning tuning) const noexcept;
+    double pull() const noexcept { return tunes_ ? mobility_ : 0; }
+    /// What makes a note about as loud as it would be with no body.
+    double evening_gain(const PreparedModel& model, double ratio) const noexcept;
+    Index modes() const noexcept { return support_.poles.size(); }
+    bool gives_way() const noexcept { return mobility_ > 0; }
+
+    /// In each chunk, add() the voices that have made their offer, and then solve(). `grip` is how firmly one stands on
+    /// it, and `solver` that of a contact which acts in this chunk.
+    void add(StringEnd& end, const Ramp& grip, ContactSolver* solver) noexcept;
+    /// Sets the speed of each voice, and the body's sound. It returns false if there is none.
+    bool solve(Index samples) noexcept;
+    const Chunks& sound() const noexcept { return sound_; }
+    /// Whether an offset from a bow or a breath is to be taken out of that.
+    void set_pushed(bool pushed) noexcept { pushed_ = pushed; }
+
+    bool ringing() const noexcept { return ringing_; }
+    void clear() noexcept;
+    double energy() const noexcept;
+
+private:
+    /// A voice that has to be followed sample by sample.
+    struct Link {
+        StringEnd* end;
+        Ramp grip;
+        ContactSolver* solver;
+    };
+
+    Bridge(ModelPtr given, const Model& body, std::optional<Position> position, double rate_hz, Index outputs,
+           const Kernel& kernel);
+    void find_speeds(Index samples) noexcept;
+    void play_body(Index samples) noexcept;
+
+    ModelPtr body_;
+    Support support_;
+    double rate_hz_;
+    Lanes lanes_;
+    JointPort port_;
+    double fullest_mobility_ = 0; ///< The factor on the body's own at a strength of 1
+    double output_unit_ = 1;      ///< Of the body's outputs, as they are played
+    double level_ = 0;            ///< The same on its outputs, for equal energy
+
+    double mobility_ = 0;
+    double mix_ = 0;
+    bool tunes_ = false;
+    bool pushed_ = false;
+    Ramp gain_;
+
+    std::vector<StringEnd*> ends_; ///< Of the other voices, which count as one
+    std::vector<Link> links_;
+    FloatChunk free_force_ = FloatChunk::Zero();
+    FloatChunk impedance_ = FloatChunk::Zero(); ///< Their impulse response
+    double static_spring_ = 0;
+    double stretch_ = 0; ///< Of that spring, times the root of its stiffness
+    FloatChunk force_ = FloatChunk::Zero();
+    FloatChunk speed_ = FloatChunk::Zero();
+    Chunks sound_;
+    Vector offsets_;
+
+    bool ringing_ = false;
+    double most_force_ = 0;
+    double most_state_ = 0;
+    Index unchecked_samples_ = 0;
+};
+
+} // namespace modal

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "../../model/mount.hpp"
+#include "port.hpp"
+
+namespace modal {
+
+/// Where the modes of one voice meet a bridge. Their owner plays a chunk as if the bridge stood still, and this adds
+/// what its motion does to them. Only the constructor allocates.
+class StringEnd {
+public:
+    StringEnd(Index modes, Index outputs, const Kernel& kernel)
+        : port_(modes, outputs, kernel), kernel_(&kernel), heard_(chunk_samples, outputs) {}
+
+    /// For a new note or model. Its force on the body is `level` times what its gains say.
+    void stand(const Mount* mount, double rate_hz, double level) noexcept;
+    /// The poles of the lanes have moved.
+    void forget() noexcept { tuning_ = {}; }
+
+    /// Before a bank plays its chunk with this tuning, and with this input or none.
+    void offer(const Lanes& lanes, Tuning tuning, const Chunks* in) noexcept;
+    /// After that, in place of the bank's own step, if nothing drives it or glides. Two tables for each voice would not
+    /// fit in the cache.
+    void ring(const Lanes& lanes) noexcept;
+    /// The same as offer() for the lanes of a contact, which are transposed by `ratio` already. A unit of their state
+    /// is `scale` over the mode's inverse root mass in a bank's. It says whether the port has been tuned anew.
+    bool offer(const Lanes& lanes, double ratio, double scale, const Vector& inverse_root_masses) noexcept;
+    /// After they have played it, and the bridge has set `speed`. It returns how far that can have moved a state.
+    double take(Lanes& lanes, Index samples, Chunks& out) noexcept;
+
+    JointPort& port() noexcept { return port_; }
+    /// From the sum of the speeds to the force.
+    double static_spring() const noexcept { return mount_->static_spring * ratio_ / rate_hz_; }
+    /// In the bridge's units: of a bank's lanes; and of a unit of a contact's energy.
+    double energy(const Lanes& lanes) const noexcept;
+    double energy_unit(const Vector& inverse_root_masses) const noexcept;
+
+    FloatChunk force = FloatChunk::Zero(); ///< On a bridge that stands still
+    FloatChunk speed = FloatChunk::Zero();
+    double peak_speed = 0; ///< Of the bridge
+
+private:
+    void follow(double ratio, double scale) noexcept;
+    double force_gain(Index mode) const noexcept { return mount_->force_gains(mode) * level_ * root_ratio_; }
+    double spring(Index mode) const noexcept { return mount_->springs(mode) * ratio_ / rate_hz_; }
+
+    JointPort port_;
+    const Kernel* kernel_;
+    Eigen::Matrix<float, chunk_samples, Eigen::Dynamic> heard_;
+    bool rings_ = false; ///< In this chunk
+    const Mount* mount_ = nullptr;
+    double rate_hz_ = 48000;
+    double level_ = 1;
+    bool has_begun_ = false;
+    double ratio_ = 1;
+    double root_ratio_ = 1;
+    Tuning tuning_;
+    Index modes_ = 0;
+    std::array<Index, 2> versions_{-1, -1}; ///< Of the gains that the responses are for
+    Eigen::Matrix<float, 2 * chunk_samples, 1> input_response_ = Eigen::Matrix<float, 2 * chunk_samples, 1>::Zero();
+};
+
+} // namespace modal
