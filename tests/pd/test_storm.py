@@ -25,7 +25,9 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
     ("modalpoly~ 3 -out 2", 2, PLAYER + MODELS + ["list K I", "list K F", "list K F", "release F", "sustain I", "flush", "hardness U U", "bend N", "bend N K",
                                                   "zone I F", "zone K F I K", "zone", "live I", "vary U", "seed I", "tuning F F F", "tuning off", "tuning FILE",
                                                   "tuning just.scl white.kbm", "midi BYTE K K", "midi BYTE I I", "mpe I", "write out.json", "read out.json",
-                                                  "read version-4.json", "spread U", "contact bow", "contact pluck", "contact none", "motion U", "pressure U K", "tilt N", "pickup U U"] + CONTACT),
+                                                  "read version-4.json", "body FILE", "body guitar-body", "body none", "strength U", "bridge U U", "mix U", "tune I",
+                                                  "unison N N", "unison", "strings K K", "strings none",
+                                                  "spread U", "contact bow", "contact pluck", "contact none", "motion U", "pressure U K", "tilt N", "pickup U U"] + CONTACT),
     ("modalcontact~", 2, PLAYER + MODELS + CONTACT + ["tilt N", "pickup U U"]),
     ("delayloop~ F", 1, PLAYER + ["read FILE", "sync I", "t60 F", "t60 F F F", "odd I", "stiffness U", "filter U 0 0 U 0", "filter N N N N N"]),
     ("ss2modal SYNC", 0, CONVERTER + ["A 2 2 U N U U", "A 1 1 U", "B 2 1 N N", "B 1 1 N", "C 1 2 N N", "C 1 1 N", "D 1 1 N", "E 2 2 I 0 0 I",
@@ -35,6 +37,9 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
     ("modalfit SYNC", 0, ["fit sound", "fit sound drawn", "response sound drawn drawn", "read FILE", "bang", "cancel", "count I", "rate F",
                           "range I F", "start U", "start auto", "length N", "length auto", "method peaks", "method pencil", "method auto", "method dense",
                           "read two.sfz", "gains", "remainder rest", "attack I", "hit I", "hit auto", "pitch F", "pitch auto", "inputs I", "inputs 1"]),
+    ("modaljoin SYNC", 0, MODELS + ["bang", "body FILE", "body marimba", "body none", "strength U", "bridge U U", "mix U", "tune I", "unison N N", "unison",
+                                    "drones F F", "drones", "add I mass U U", "add I spring U U U", "add I damper U U", "add I tuned U F U", "add I glue U U",
+                                    "add I air U", "add I off", "add I off", "RIGHT add I mass U U U", "RIGHT read FILE"]),
     ("modal2loop SYNC", 0, ["bang", "cancel", "tolerance N", "above F", "loops I"]),
     ("modalshape", 0, ["bang", "freq F", "count I", "count 200", "t60 F", "t60 F F F", "stiffness U", "aspect N", "ends closed", "string", "string F", "bar",
                        "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a", "mass U", "bore 0 0.01 U 0.02", "bore 0 U U U"]),
@@ -82,7 +87,7 @@ class Storm:
             box = 3 * k + 4
             lines += [f"obj 0 0 r left{k}", f"obj 0 0 r right{k}", f"obj 0 0 {texts[k]}", f"connect {box - 2} 0 {box} 0"]
             inlets = 0 if "poly" in text else 1 if "contact" in text else signals
-            if signals or "VERB" in text:
+            if signals or "VERB" in text or "join" in text:
                 lines.append(f"connect {box - 1} 0 {box} {inlets if signals else 1}")
             lines += [f"connect {box} {outlet} 1 0" for outlet in range(signals)]
             if signals and self.random.random() < 0.5:
@@ -91,9 +96,9 @@ class Storm:
         for _ in range(22):  # Any control outlet to any inlet, its own included
             source, sink = self.random.randrange(11), self.random.randrange(11)
             # A loop that doubles a model reaches the limit on modes at once, and then spends minutes copying.
-            if re.match("modes (merge|beat)", texts[sink]) and re.match("modes|modal2loop|modalview", texts[source]):
+            if re.match("modes (merge|beat)|modaljoin", texts[sink]) and re.match("modes|modal2loop|modalview|modaljoin", texts[source]):
                 continue
-            inlet = self.random.randrange(2) if "VERB" in self.boxes[sink][0] else 0
+            inlet = self.random.randrange(2) if re.search("VERB|join", self.boxes[sink][0]) else 0
             wires.add((3 * source + 4, self.boxes[source][1] or self.random.choice([0, 0, 0, 1]), 3 * sink + 4, inlet))
         return [f"pd-storm {line}" for line in lines + ["connect %d %d %d %d" % wire for wire in sorted(wires)] + ["loadbang"]]
 
