@@ -34,6 +34,22 @@ bool barely_moved(const std::vector<Pole>& old, const std::vector<Pole>& poles) 
     return old.size() == poles.size();
 }
 
+/// The factor on a state by which its sound rises only as far as that of a strike does, and by little in one change.
+double joined_conversion(const Lanes& old, Index from, const Lanes& lanes, Index lane) noexcept {
+    constexpr double most_rise = 1.25;
+    double before = 0;
+    double after = 0;
+    for (Index port = 0; port < lanes.out.ports(); ++port) {
+        before += std::norm(old.out.target(from, port));
+        after += std::norm(lanes.out.target(lane, port));
+    }
+    if (after <= before || before == 0)
+        return 1;
+    const double level = std::sqrt(before / after);
+    const double struck = std::sqrt(std::norm(lanes.in.target(lane, 0)) / (std::norm(old.in.target(from, 0)) + 1e-300));
+    return std::min({1.0, std::max(struck, level), most_rise * level});
+}
+
 } // namespace
 
 void Pairing::match(const std::vector<Pole>& old, const std::vector<Pole>& poles, double ratio) noexcept {
@@ -58,6 +74,8 @@ void Pairing::pair_up(const PreparedModel& from, const PreparedModel& to) noexce
     const Model& before = from.sampled;
     const Model& after = to.sampled;
     reshaped_ = before.shapes.empty() != after.shapes.empty();
+    const auto is_joined = [](const Model& model) { return !model.shapes.empty() && model.shapes[0].joined; };
+    rejoined_ = is_joined(before) && is_joined(after);
     if ((!from.cancels() && !to.cancels()) || barely_moved(before.poles, after.poles))
         match(before.poles, after.poles, to.fundamental_hz / from.fundamental_hz);
     else
@@ -69,6 +87,8 @@ void carry_over(Lanes& old, Lanes& lanes, const Pairing& pairing, Index ramp_sam
     old.out.freeze();
     // The state of a mode with a shape has that shape's value in it, and the state of one without has not.
     const auto conversion = [&](Index lane) -> Complex {
+        if (pairing.rejoined())
+            return joined_conversion(old, pairing.source(lane), lanes, lane);
         const Complex ratio =
             pairing.reshaped() ? lanes.in.target(lane, 0) / old.in.target(pairing.source(lane), 0) : 1;
         return std::norm(ratio) < 1e-12 ? 1e-6 : std::norm(ratio) < 1e12 ? ratio : 1;

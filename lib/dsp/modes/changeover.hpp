@@ -19,6 +19,8 @@ public:
     Index source(Index mode) const noexcept { return source_[mode]; }
     /// Whether one model has shapes, and the other has not.
     bool reshaped() const noexcept { return reshaped_; }
+    /// Whether both are joined models, in which a mode's gains can change by any factor while its sound hardly does.
+    bool rejoined() const noexcept { return rejoined_; }
 
 private:
     void match(const std::vector<Pole>& old, const std::vector<Pole>& poles, double ratio) noexcept;
@@ -26,6 +28,7 @@ private:
     std::vector<Index> source_;
     std::vector<Index> exact_; ///< Of the modes that are at their old place
     bool reshaped_ = false;
+    bool rejoined_ = false;
     std::array<std::uint64_t, 2> ids_{};
 };
 
