@@ -66,6 +66,7 @@ struct KeyboardSettings {
     bool live = true;
     double vary = 0;
     std::uint32_t seed = 0;
+    bool legato = false;
     double strength = 0.5;
     double mix = 0.7;
     bool tunes = true;

@@ -102,6 +102,9 @@ void ModePlayer::post_contact(const ContactSettings& settings) noexcept {
     post([this, finger = settings.finger] { contact_.finger = finger; });
     for (Index k = 0; k < most_obstacles; ++k)
         post([own = &contact_.obstacles[k], obstacle = settings.obstacles[k]] { *own = obstacle; });
+    post([this, noise = settings.noise, range_db = settings.dynamics_db] {
+        std::tie(contact_.noise, contact_.dynamics_db) = std::tie(noise, range_db);
+    });
     post([this, kind = settings.kind, weight = settings.weight, partial = settings.partial, amount = settings.tension] {
         std::tie(contact_.kind, contact_.weight, contact_.partial, contact_.tension) =
             std::tie(kind, weight, partial, amount);

@@ -55,6 +55,9 @@ public:
     void set_spread(double amount);
     /// Whether a new model also changes the notes that ring.
     void set_live(bool live) noexcept { change_keyboard(&KeyboardSettings::live, live); }
+    /// Whether, with a bow or a breath, an overlapping key moves the note that sounds. When it is lifted, the note goes
+    /// back to the last key that is still down.
+    void set_legato(bool legato) noexcept { change_keyboard(&KeyboardSettings::legato, legato); }
     /// From 0 to 1: how much notes differ in level, hardness and position. Above 0, a key's takes come in turn.
     void set_variation(double amount);
     /// Starts those differences afresh. The same seed gives the same ones.
@@ -131,6 +134,12 @@ private:
         std::optional<double> pressure{};
     };
 
+    struct HeldKey {
+        double key;
+        double force;
+        std::optional<int> channel;
+    };
+
     template <class Action>
     void post_timed(const Action& action) noexcept;
     template <class Value>
@@ -176,6 +185,13 @@ private:
     void start(const Note& note) noexcept;
     void strike_voice(Voice& voice, const Note& note) noexcept;
 
+    bool slurs() const noexcept;
+    /// Null if a new note needs a voice of its own.
+    Voice* voice_to_slur(std::optional<int> channel) const noexcept;
+    void hold_key(const HeldKey& key) noexcept;
+    void forget_keys(const Target& target) noexcept;
+    void slur_back(const Target& lifted) noexcept;
+
     void follow_bridges() noexcept;
     void drop_silent_bridges() noexcept;
     void fit_to_bridge(Voice& voice, Controls& controls) const noexcept;
@@ -206,6 +222,7 @@ private:
     std::mt19937 random_;
     std::array<Index, 128> turns_{}; ///< How often each key has been played
     bool sustain_ = false;
+    std::vector<HeldKey> held_keys_; ///< The last few that are down, with room for them
     /// The newest first. Earlier ones ring out, with the notes of their instruments.
     std::array<std::shared_ptr<Bridge>, 4> bridges_{};
     int next_string_ = 0; ///< So many have been freed, or have had no voice

@@ -326,6 +326,11 @@ BOOST_AUTO_TEST_CASE(so_are_bodies_and_joined_shapes, *boost::unit_test::precond
     }
     play.after([&] { voices.set_position(Side::input, std::nullopt, {0.4}); });
     play.after([&] { voices.set_contact(ContactKind::bow); });
+    ContactSettings phrased = voices.contact();
+    phrased.noise = 0.1;
+    phrased.dynamics_db = 30;
+    play.after([&] { voices.set_contact_settings(phrased); });
+    play.after([&] { voices.set_legato(true); });
     play.after([&] { voices.set_strength(0.9); });
     const Voices::Ready ready = voices.mounting_preparer([](Mounting& m) { m = {}; })();
     play.after([&] { voices.take_ready(ready); });

@@ -105,8 +105,11 @@ double Bridge::evening_gain(const PreparedModel& model, double ratio) const noex
 
 void Bridge::add(StringEnd& end, const Ramp& grip, ContactSolver* solver) noexcept {
     static_spring_ += end.static_spring() * grip.value() * grip.value();
-    if (solver != nullptr || grip.moving())
-        return links_.push_back({&end, grip, solver});
+    if (solver != nullptr || grip.moving()) {
+        Ramp entering(std::exchange(end.entry, 1));
+        entering.go_to(1, chunk_samples);
+        return links_.push_back({&end, grip, entering, solver});
+    }
     ends_.push_back(&end);
     free_force_ += end.force;
     impedance_ += end.port().impulse_response();
@@ -124,7 +127,7 @@ void Bridge::find_speeds(Index samples) noexcept {
         for (const Link& link : links_) {
             if (link.solver != nullptr)
                 link.solver->solve_sample(n);
-            const double grip = link.grip.value(n);
+            const double grip = link.grip_at(n);
             force += grip * link.end->force(n);
             at_once += grip * grip * link.end->port().impulse_response()(0);
         }
@@ -137,7 +140,7 @@ void Bridge::find_speeds(Index samples) noexcept {
         force_(n) = static_cast<float>(force);
         speed_(n) = static_cast<float>(speed);
         for (const Link& link : links_) {
-            const float own = link.end->speed(n) = static_cast<float>(link.grip.value(n) * speed);
+            const float own = link.end->speed(n) = static_cast<float>(link.grip_at(n) * speed);
             link.end->force.segment(n + 1, later) += own * link.end->port().impulse_response().segment(1, later);
             if (link.solver != nullptr)
                 link.solver->take_bridge_speed(n, own);

@@ -48,7 +48,10 @@ private:
     struct Link {
         StringEnd* end;
         Ramp grip;
+        Ramp entering;
         ContactSolver* solver;
+
+        double grip_at(Index n) const noexcept { return grip.value(n) * entering.value(n); }
     };
 
     Bridge(ModelPtr given, const Model& body, std::optional<Position> position, double rate_hz, Index outputs,

@@ -12,8 +12,7 @@ double sampling_boost(double angle) noexcept {
 
 void StringEnd::stand(const Mount* mount, double rate_hz, double level) noexcept {
     std::tie(mount_, rate_hz_, level_) = std::tie(mount, rate_hz, level);
-    has_begun_ = false;
-    forget();
+    forget(true);
 }
 
 void StringEnd::follow(double ratio, double scale) noexcept {
@@ -21,7 +20,7 @@ void StringEnd::follow(double ratio, double scale) noexcept {
     ratio_ = ratio;
     root_ratio_ = std::sqrt(ratio);
     if (!std::exchange(has_begun_, true))
-        level_ *= scale / root_ratio_;
+        unit_ = level_ * scale / root_ratio_;
     versions_ = {-1, -1};
 }
 
@@ -52,7 +51,8 @@ void StringEnd::ring(const Lanes& lanes) noexcept {
         heard_.col(o) = port_.ring(lanes.out.targets(o), lanes.state.column());
 }
 
-bool StringEnd::offer(const Lanes& lanes, double ratio, double scale, const Vector& inverse_root_masses) noexcept {
+bool StringEnd::offer(const Lanes& lanes, double ratio, double scale, const Vector& inverse_root_masses,
+                      const Vector& colours) noexcept {
     const bool retunes = std::exchange(tuning_, {1, 1}) != Tuning{1, 1};
     if (retunes) {
         follow(ratio, scale);
@@ -62,7 +62,7 @@ bool StringEnd::offer(const Lanes& lanes, double ratio, double scale, const Vect
             if (!(unit > 0))
                 return {};
             const double gain =
-                sampling_boost(lanes.angle[k]) * std::copysign(std::sqrt(spring(k) * unit), force_gain(k));
+                colours(k) * sampling_boost(lanes.angle[k]) * std::copysign(std::sqrt(spring(k) * unit), force_gain(k));
             return {-gain / unit * Complex(1, -lanes.decay[k] / lanes.angle[k]), gain};
         });
     }

@@ -14,8 +14,11 @@ public:
 
     /// For a new note or model. Its force on the body is `level` times what its gains say.
     void stand(const Mount* mount, double rate_hz, double level) noexcept;
-    /// The poles of the lanes have moved.
-    void forget() noexcept { tuning_ = {}; }
+    /// The poles of the lanes have moved. If it is `slurred`, its force is now that of a new note at this pitch.
+    void forget(bool slurred = false) noexcept {
+        tuning_ = {};
+        has_begun_ = has_begun_ && !slurred;
+    }
 
     /// Before a bank plays its chunk with this tuning, and with this input or none.
     void offer(const Lanes& lanes, Tuning tuning, const Chunks* in) noexcept;
@@ -24,7 +27,8 @@ public:
     void ring(const Lanes& lanes) noexcept;
     /// The same as offer() for the lanes of a contact, which are transposed by `ratio` already. A unit of their state
     /// is `scale` over the mode's inverse root mass in a bank's. It says whether the port has been tuned anew.
-    bool offer(const Lanes& lanes, double ratio, double scale, const Vector& inverse_root_masses) noexcept;
+    bool offer(const Lanes& lanes, double ratio, double scale, const Vector& inverse_root_masses,
+               const Vector& colours) noexcept;
     /// After they have played it, and the bridge has set `speed`. It returns how far that can have moved a state.
     double take(Lanes& lanes, Index samples, Chunks& out) noexcept;
 
@@ -37,11 +41,12 @@ public:
 
     FloatChunk force = FloatChunk::Zero(); ///< On a bridge that stands still
     FloatChunk speed = FloatChunk::Zero();
+    double entry = 1;      ///< Its grip grows from this part through the next chunk, where its state has been raised
     double peak_speed = 0; ///< Of the bridge
 
 private:
     void follow(double ratio, double scale) noexcept;
-    double force_gain(Index mode) const noexcept { return mount_->force_gains(mode) * level_ * root_ratio_; }
+    double force_gain(Index mode) const noexcept { return mount_->force_gains(mode) * unit_ * root_ratio_; }
     double spring(Index mode) const noexcept { return mount_->springs(mode) * ratio_ / rate_hz_; }
 
     JointPort port_;
@@ -51,6 +56,7 @@ private:
     const Mount* mount_ = nullptr;
     double rate_hz_ = 48000;
     double level_ = 1;
+    double unit_ = 1; ///< The same for a state of this note, at a ratio of 1
     bool has_begun_ = false;
     double ratio_ = 1;
     double root_ratio_ = 1;

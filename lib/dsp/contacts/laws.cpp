@@ -1,6 +1,13 @@
 #include "laws.hpp"
 
 namespace modal {
+namespace {
+
+// The coefficients of rosin's friction.
+constexpr double sticking = 0.8;
+constexpr double sliding = 0.3;
+
+} // namespace
 
 double stored_energy(const Felt& felt, double depth) noexcept {
     return depth > 0 ? felt.stiffness * std::pow(depth, felt.exponent + 1) / (felt.exponent + 1) : 0;
@@ -35,13 +42,21 @@ double felt_force(const Felt& felt, double depth, double free, double compliance
 }
 
 Friction rosin_force(double free, double compliance, double normal, double knee, bool stuck) noexcept {
-    constexpr double sticking = 0.8;
-    constexpr double sliding = 0.3;
     const double excess = std::abs(free) - compliance * normal * sticking;
     const double half = (std::abs(free) - compliance * normal * sliding - knee) / 2;
     const double square = half * half + knee * excess;
     const double slip = (stuck && excess <= 0) || square < 0 ? 0 : std::max(0.0, half + std::sqrt(square));
     return {(free - std::copysign(slip, free)) / compliance, slip == 0};
+}
+
+double rounded_rosin_force(double free, double compliance, double normal, double knee, double rounding) noexcept {
+    const auto positive_part = [rounding](double x) { return (x + std::sqrt(x * x + rounding * rounding)) / 2; };
+    const double size = std::abs(free);
+    const double hold = compliance * normal * sticking;
+    const double excess = positive_part(size - hold) - positive_part(-size - hold);
+    const double half = (excess + compliance * normal * (sticking - sliding) - knee) / 2;
+    const double slip = std::min(size, half + std::sqrt(half * half + knee * excess));
+    return std::copysign(size - slip, free) / compliance;
 }
 
 double jet_flow(double free, double compliance, double opening) noexcept {

@@ -20,6 +20,9 @@ struct Friction {
 /// hyperbola, by half at `knee`. Where it could either stick or slip, it goes on as it was.
 Friction rosin_force(double free, double compliance, double normal, double knee, bool stuck) noexcept;
 
+/// The same with the corner between sticking and slipping rounded over this speed, so that it aliases far less.
+double rounded_rosin_force(double free, double compliance, double normal, double knee, double rounding) noexcept;
+
 /// `free` is the drop in pressure, where 1 shuts the reed. The flow is opening x (1 - drop) x sqrt(drop).
 double reed_flow(double free, double compliance, double opening) noexcept;
 

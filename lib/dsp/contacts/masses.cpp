@@ -7,24 +7,60 @@ namespace {
 
 /// The peak of a steady note at full motion.
 constexpr double steady_peak = 0.4;
+constexpr double usual_bow_place = 0.107;
 /// Aids to playing: a bowed note speaks within half a second, and a blown one at a breath of 0.4.
 constexpr double least_growth_per_s = 16;
 constexpr double least_impedance_peak = 20;
+
+/// Nearer to a node than this, a bow or a pickup is not made up for, and the note fades away.
+constexpr double least_shape = 0.06;
+/// On a body that is no string, a bow that makes its root grow by this much in a radian flattens it by about 40 cents.
+constexpr double most_growth_per_radian = 0.045;
+
+// The corner of Helmholtz's motion must take several samples, or it aliases, and the note is rough. So as the pitch
+// rises, in cycles a sample, a bow meets fewer partials, its rosin lets go more gently, and at the top it is lighter.
+// The partials that it hardly meets are still driven by the slip, so the note keeps its colour.
+constexpr double bowed_band = 0.04;
+/// A valve has corners too, so a breath also meets fewer partials of a high note. A real tube's tone holes do the same.
+constexpr double blown_band = 0.07;
+constexpr double least_met_partials = 1.2;
+constexpr double rounding_of_pitch = 40;
+constexpr double most_rounding = 0.4;
+constexpr double lightening_pitch = 0.03;
+
+/// For each neper a second.
+double normal_for_growth(double root_mobility) {
+    return 64 / 3.0 / root_mobility;
+}
 
 double best_normal(const Footing& footing, bool whole, double place, double root_mobility, double root_decay_per_s) {
     // Schelleng's maximum. A string wants a third of it, or less far from the bridge, and anything else a hundredth,
     // over its root's threshold.
     const double most_normal = 2 / (footing.compliance * footing.root_hz * (whole ? 1 - place : 1));
-    const double normal_for_growth = 64 / 3.0 / root_mobility; // For each neper a second
     return whole ? 0.325 * std::pow(0.1 / place, 0.65) * most_normal
-                 : std::max(0.01 * most_normal, least_growth_per_s * normal_for_growth) +
-                       2 * root_decay_per_s * normal_for_growth;
+                 : std::max(0.01 * most_normal, least_growth_per_s * normal_for_growth(root_mobility)) +
+                       2 * root_decay_per_s * normal_for_growth(root_mobility);
 }
 
 /// How much of a mode is a partial of the string that is played.
 double string_share(const PreparedModel& model, Index mode) noexcept {
     const Shape& shape = model.sampled.shapes[mode];
     return shape.kind == ShapeKind::joined ? shape.n : 1;
+}
+
+/// 1, but for a pickup that hears next to nothing of any mode.
+double audibility(const Voicing& voicing, const Vector& heard) noexcept {
+    const Model& model = voicing.model->sampled;
+    const Ports::Positions& pickups = voicing.ports->outputs;
+    if (model.shapes.empty() || std::find(pickups.begin(), pickups.end(), std::nullopt) != pickups.end())
+        return 1;
+    double here = 0;
+    double usual = 0;
+    for (Index k = 0, audible = voicing.audible(); k < audible; ++k) {
+        here += heard(k);
+        usual += largest(model.output_gains.row(k)) * voicing.tilt(model.poles[k]);
+    }
+    return here < 4 * least_shape * usual ? here / (4 * least_shape * usual) : 1;
 }
 
 } // namespace
@@ -54,7 +90,7 @@ void Masses::find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Ve
     const bool blown = is_sustained(kind) && !bowed;
     std::optional<Position> position = voicing.ports->inputs[0];
     if (!position && bowed && kind_ == BodyKind::string) // Where a violinist would put it
-        position = {0.107, 0};
+        position = {usual_bow_place, 0};
     for (Index k = 0; k < shapes.size(); ++k) // A mouthpiece is where all modes of a tube have their pressure
         shapes(k) = blown && kind_ == BodyKind::string
                         ? std::sqrt(string_share(*voicing.model, k))
@@ -110,6 +146,8 @@ void Masses::favour(const Voicing& voicing, ContactKind kind, Index root, bool w
     const auto mobility = [&](Index k) { return std::pow(inverse_root_masses_(k) * shapes(k), 2); };
     const auto width = [&](Index k) { return poles[k].decay_per_s + 0.01; };
     const double own = mobility(root);
+    const double band = kind == ContactKind::bow ? bowed_band : blown_band;
+    const double partials = std::max(least_met_partials, band * two_pi / voicing.angle(poles[root]));
     for (Index k = 0; k < shapes.size(); ++k) {
         if (k == root || inverse_root_masses_(k) == 0)
             continue;
@@ -124,7 +162,25 @@ void Masses::favour(const Voicing& voicing, ContactKind kind, Index root, bool w
         else // Or a cone would jump to its octave, and lips be held by a stronger neighbour
             shapes(k) *= std::sqrt(std::min(1.0, std::pow(std::min(below, 1 / below), 0.4) *
                                                      (kind == ContactKind::lips ? 0.4 : 1) / peak));
+        if (whole && below < 1)
+            shapes(k) /= std::sqrt(1 + std::pow((1 / below - 1) / partials, 4));
     }
+}
+
+double Masses::helmholtz_peak(const Voicing& voicing, Index root, double place, const Vector& heard,
+                              const Eigen::Ref<Vector>& shapes) const noexcept {
+    const PreparedModel& model = *voicing.model;
+    const std::vector<Pole>& poles = model.sampled.poles;
+    double peak = 0;
+    for (Index k = 0, audible = voicing.audible(); k < audible; ++k) {
+        if (shapes(k) == 0 || inverse_root_masses_(k) == 0)
+            continue;
+        // The modes of one partial add up to it.
+        const double share = std::min(1.0, std::sqrt(2) * string_share(model, k)) / static_cast<double>(model.copies);
+        peak += share * heard(k) /
+                (std::sqrt(poles[k].freq_hz / poles[root].freq_hz) * std::pow(inverse_root_masses_(k), 2));
+    }
+    return peak * 1.2 * model.sampled.rate_hz / (pi * place * (1 - place));
 }
 
 Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
@@ -149,6 +205,7 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     const Index root = aim.mode;
     const bool whole = bowed ? kind_ == BodyKind::string && aim.lowest : kind_ != BodyKind::other;
     const double place = std::max(0.02, std::asin(std::min(1.0, std::abs(aim.shape))) / pi); // Of a bow on a string
+    const double peak_of_string = whole && bowed ? helmholtz_peak(voicing, root, place, heard, shapes) : 0;
     if (is_sustained(settings.kind))
         favour(voicing, settings.kind, root, whole, shapes);
 
@@ -156,7 +213,6 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
     const double root_decay = voicing.decay(poles[root]) * rate_hz;
     const double root_mobility = std::pow(inverse_root_masses_(root) * shapes(root), 2);
     const Index audible = voicing.audible();
-    double peak = 0; // For a unit of speed
     for (Index k = 0; k < shapes.size(); ++k) {
         const double mobility = std::pow(inverse_root_masses_(k) * shapes(k), 2);
         if (!(mobility > 0))
@@ -165,17 +221,30 @@ Footing Masses::meet(const Voicing& voicing, const ContactSettings& settings, co
         (k < audible ? footing.compliance : footing.beyond_nyquist) +=
             mobility / std::pow(bowed ? std::max(angle, root_angle) : angle, 2);
         footing.mobility = std::max(footing.mobility, k < audible ? mobility * static_cast<double>(model.copies) : 0);
-        // How fast each mode moves at the contact in a steady note. On a string, that is Helmholtz's motion.
-        double speed = k == root ? 1 : 0;
-        if (whole && bowed)
-            speed = 2 * std::abs(shapes(k)) / (std::sqrt(angle / root_angle) * pi * place) / (1 - place) * 0.6;
-        if (whole && bowed && shared) // The modes of one partial add up to it
-            speed *= std::min(1.0, std::sqrt(2) * string_share(model, k)) / static_cast<double>(model.copies);
-        peak += k < audible ? speed * heard(k) * std::abs(shapes(k)) * rate_hz / mobility : 0;
     }
     footing.root_hz = root_angle / two_pi;
+    footing.root = root;
+    footing.root_ratio = shared && aim.lowest ? 1 : poles[root].freq_hz / model.fundamental_hz;
+    footing.whole_string = whole && bowed;
+    const double peak =
+        footing.whole_string ? peak_of_string : heard(root) * std::abs(shapes(root)) * rate_hz / root_mobility;
     footing.speed = peak > 0 ? steady_peak / peak * (settings.kind == ContactKind::lips ? 0.28 : 1) : 0;
+    footing.speed *= std::min(1.0, std::pow(aim.shape / least_shape, 2)) * audibility(voicing, heard);
+    footing.root_speed = footing.speed * (footing.whole_string                 ? 2
+                                          : bowed                              ? 1
+                                          : settings.kind == ContactKind::reed ? 0.75
+                                                                               : 1.8);
     footing.normal = best_normal(footing, whole, place, root_mobility, root_decay);
+    if (footing.whole_string) {
+        const double pitch = footing.root_hz / rate_hz;
+        footing.rounding = std::min(rounding_of_pitch * pitch, most_rounding);
+        footing.normal *= std::min(1.0, lightening_pitch / pitch);
+        footing.place = place;
+        footing.colour_of_place = 3 * std::log2(usual_bow_place / place);
+    } else {
+        footing.most_normal = (most_growth_per_radian * root_angle + 2 * root_decay) * normal_for_growth(root_mobility);
+    }
+    footing.sharpness = settings.kind == ContactKind::lips ? std::min(0.05, 1.5 * root_decay / root_angle) : 0;
     const double first_hz = whole ? model.fundamental_hz * voicing.tuning.ratio : footing.root_hz;
     const double own =
         kind_ == BodyKind::bore ? bore_residue_ * voicing.tuning.ratio : (whole ? 8 : 2) * first_hz / root_mobility;

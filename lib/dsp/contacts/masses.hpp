@@ -32,6 +32,9 @@ private:
     void find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Vector> shapes) const noexcept;
     Index choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
                       const Eigen::Ref<Vector>& shapes) const noexcept;
+    /// Of a bowed string's sound, for a unit of speed.
+    double helmholtz_peak(const Voicing& voicing, Index root, double place, const Vector& heard,
+                          const Eigen::Ref<Vector>& shapes) const noexcept;
     void favour(const Voicing& voicing, ContactKind kind, Index root, bool whole,
                 Eigen::Ref<Vector> shapes) const noexcept;
 

@@ -13,6 +13,8 @@ Index count_contacts(const ContactSettings& settings) noexcept {
 void validate(const ContactSettings& settings) {
     require_within(settings.weight, 1e-6, 1000, "the weight");
     require_within(settings.tension, 0, 100, "the tension");
+    require_within(settings.noise, 0, 1, "the noise");
+    require_within(settings.dynamics_db, 0, 120, "the range in dB");
     if (settings.hammer) {
         require_within(settings.hammer->mass_kg, 1e-9, 1e6, "the hammer's mass in kg");
         require_within(settings.hammer->felt.stiffness, 1e-3, 1e20, "the stiffness");

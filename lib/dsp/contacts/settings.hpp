@@ -43,7 +43,15 @@ struct ContactSettings {
     double tension = 0;
     std::optional<Touch> finger;
     std::array<std::optional<Touch>, most_obstacles> obstacles{};
+    double noise = 0; ///< Of the rosin or the breath, from 0 to 1
+    /// Above 0, the motion of a bow or a breath is a dynamic over this range, and any motion speaks at once.
+    double dynamics_db = 0;
 };
+
+/// The amplitude at a motion from 0 to 1, in even steps of dB. Under the least step of a MIDI controller it goes to 0.
+inline double dynamic_level(double motion, double dynamics_db) noexcept {
+    return std::min(1.0, 127 * motion) * std::exp((motion - 1) * dynamics_db * (ln_1000 / 60));
+}
 
 /// The exciter, and the finger and obstacles that are there.
 Index count_contacts(const ContactSettings& settings) noexcept;

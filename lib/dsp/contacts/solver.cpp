@@ -25,7 +25,7 @@ void ContactSolver::clear() noexcept {
     if (bank_->model() == nullptr)
         std::fill_n(sound_.state.column(), 2 * sound_.stride(), 0);
     held_.touches.clear();
-    held_.most_energy = 0;
+    held_.most_energy = held_.moved_s = held_.stroke_speed = 0;
     held_.stale = true;
     stretch_.clear();
     offsets_.setZero();
@@ -58,8 +58,9 @@ Stepper::Request ContactSolver::step_request(bool driven) const noexcept {
 
 void ContactSolver::offer() noexcept {
     if (std::exchange(retuned_, false))
-        end_->forget();
-    if (!end_->offer(sound_, held_.ratio, held_.output_scale * rate_hz_, masses_->inverse_root_masses()))
+        end_->forget(solves_ && is_sustained(settings_.kind));
+    if (!end_->offer(sound_, held_.ratio * held_.naming, held_.output_scale * rate_hz_, masses_->inverse_root_masses(),
+                     colours_))
         return;
     // Within one sample, the work of a contact on the bridge and that of the bridge on it cancel. So both are left out.
     JointPort& port = end_->port();
@@ -137,6 +138,7 @@ void ContactSolver::begin(const Request& request, Chunks& in, ContactSignals& si
         if (held_.touches.is_obstacle(c))
             held_.touches.locate(c, (shapes(c) * re / omega()).sum());
     in.col(0) /= held_.output_scale;
+    phrase(in);
     signals.force.setZero();
     if (!request.moved)
         held_.touches.control(0, 0.5);
@@ -164,6 +166,7 @@ bool ContactSolver::finish(Chunks& out) noexcept {
         bank_->stepper().step(sound_, no_glide_, step_request(!forces_.leftCols(contacts_).isZero(0)), forces_, out);
     if (end_ != nullptr)
         end_->take(sound_, request.samples, out);
+    listen();
     remove_offsets(offsets_, is_sustained(settings_.kind), rate_hz_, request.samples, out);
     signals_->force /= held_.touches.force_unit();
     held_.tuned_samples += request.samples;

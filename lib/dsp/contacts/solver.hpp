@@ -2,6 +2,7 @@
 
 #include "../modes/mode_bank.hpp"
 #include "../parts/mallet.hpp"
+#include "intonation.hpp"
 #include "masses.hpp"
 #include "stretch.hpp"
 #include "touches.hpp"
@@ -51,7 +52,8 @@ public:
     bool wants_tuning(double ratio, bool urgent) const noexcept {
         return (held_.stale || ratio != held_.ratio) && (urgent || held_.tuned_samples >= chunk_samples);
     }
-    void tune(const Voicing& now, double ratio, double mallet_s, Index ramp_samples) noexcept;
+    /// If the pitch is `named`, by a key or a frequency, a bow or a breath sounds just that, on whichever mode.
+    void tune(Voicing now, double ratio, bool named, double mallet_s, Index ramp_samples) noexcept;
 
     struct Request {
         Index samples;
@@ -93,12 +95,33 @@ private:
         double output_scale = 1;
         double most_energy = 0;
         Index unchecked_samples = 0;
+        Footing footing;
+        ContactKind kind = ContactKind::hammer; ///< Of that footing
+        double naming = 1; ///< The factor on the pitch that puts the root where the fundamental was asked for
+        bool listens = false;
+        Intonation intonation;
+        double tuned_correction = 1;
+        double colour = -6; ///< In dB an octave
+        double tuned_colour = 0;
+        double moved_s = 0;      ///< Since the motion was 0, up to the end of the attack
+        double stroke_speed = 0; ///< Of the root, as the attack has last set it
     };
 
     void take_over(const ContactSolver& old) noexcept;
     /// The energy of a bowed string would be a blast from a glass. So a mode that a new model would make much louder
     /// loses some.
     void hold_heard_levels() noexcept;
+    /// Changes the ratio of the voicing to the one that is played.
+    Footing find_footing(Voicing& now, bool named) noexcept;
+    void tune_colours() noexcept;
+    void phrase(Chunks& in) noexcept;
+    /// At the exciter, as a phasor.
+    Complex speed_of(Index mode) const noexcept;
+    /// A `phase` of 0 is the middle of the slip.
+    void set_helmholtz_motion(double root_speed, double phase) noexcept;
+    void start_stroke(double root_speed) noexcept;
+    void push_root(double wanted_speed, Chunks& in) const noexcept;
+    void listen() noexcept;
     void tune_poles(const Voicing& now) noexcept;
     void tune_gains() noexcept;
     void scale_touches(const Footing& footing) noexcept;
@@ -132,6 +155,7 @@ private:
     Eigen::ArrayXd omega_;       ///< |s|
     Eigen::ArrayXXd directions_; ///< s / |s|
     Vector heard_;
+    Vector colours_;           ///< The factor on what is heard of each mode
     Matrix shapes_;            ///< Over the root of the mass
     Chunks impulse_responses_; ///< The steps of each contact after a force at each, from the next sample on
     bool has_responses_ = false;

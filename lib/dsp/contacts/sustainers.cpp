@@ -2,28 +2,34 @@
 
 namespace modal::exciters {
 
-void Bow::tune(const ContactSettings& /*settings*/, const Footing& footing, double /*mallet_s*/) noexcept {
-    stand_on(footing, footing.normal * footing.speed);
+void Bow::tune(const ContactSettings& settings, const Footing& footing, double /*mallet_s*/) noexcept {
+    stand_on(settings, footing, footing.normal * footing.speed);
 }
 
 void Bow::control(double motion, double pressure) noexcept {
-    if (const double off = pressure - 0.5; take(motion, pressure))
-        normal_factor_ = std::exp(off * (1.2 + 12 * off * off)) * std::min(1.0, 20 * pressure);
+    // As a part of a phrase, the pressure only moves within the range in which every note speaks well.
+    if (const double off = (pressure - 0.5) * (is_phrased() ? 0.5 : 1); take(motion, pressure))
+        normal_factor_ = std::min(std::exp(off * (1.2 + 12 * off * off)) * std::min(1.0, 20 * (off + 0.5)),
+                                  footing_.most_normal / footing_.normal);
 }
 
 double Bow::force(double free, double compliance) noexcept {
     if (!acts(compliance))
         return 0;
-    const double speed = motion_ * footing_.speed;
-    const Friction friction =
-        rosin_force(speed - free * footing_.rate_hz, compliance * footing_.rate_hz,
-                    normal_factor_ * footing_.normal * std::abs(speed), 3 * std::abs(speed), stuck_);
+    const double speed = (is_phrased() ? std::copysign(level(), motion_) : motion_) * footing_.speed;
+    const double slip = speed - free * footing_.rate_hz;
+    const double normal = normal_factor_ * footing_.normal * std::abs(speed) * roughness(0.5);
+    const double knee = 3 * std::abs(speed);
+    if (footing_.rounding > 0)
+        return rounded_rosin_force(slip, compliance * footing_.rate_hz, normal, knee,
+                                   footing_.rounding * std::abs(speed) * std::min(1.0, normal_factor_));
+    const Friction friction = rosin_force(slip, compliance * footing_.rate_hz, normal, knee, stuck_);
     sticks_ = friction.stuck;
     return friction.force;
 }
 
-void Breath::tune(const ContactSettings& /*settings*/, const Footing& footing, double /*mallet_s*/) noexcept {
-    stand_on(footing, footing.speed * footing.impedance);
+void Breath::tune(const ContactSettings& settings, const Footing& footing, double /*mallet_s*/) noexcept {
+    stand_on(settings, footing, footing.speed * footing.impedance);
 }
 
 void Reed::control(double motion, double pressure) noexcept {
@@ -31,11 +37,11 @@ void Reed::control(double motion, double pressure) noexcept {
         opening_ = 0.35 * std::exp2(-2 * (pressure - 0.5));
 }
 
-double Reed::force(double free, double compliance) const noexcept {
+double Reed::force(double free, double compliance) noexcept {
     if (!blows(compliance))
         return 0;
-    const double breath = std::min(motion_, 0.35 + motion_ / 2); // At 1 the reed would stay shut
-    return force_of(reed_flow(breath - pressure_of(free), impedance_of(compliance), opening_ * onset()));
+    const double blown = std::min(breath(), 0.35 + breath() / 2); // At 1 the reed would stay shut
+    return force_of(reed_flow(blown - pressure_of(free), impedance_of(compliance), opening_ * onset()));
 }
 
 void Lips::clear() noexcept {
@@ -58,7 +64,7 @@ double Lips::force(double free, double compliance) noexcept {
     drop_ = 0;
     if (!blows(compliance))
         return 0;
-    const double shut_drop = 3 * motion_ * motion_ - pressure_of(free);
+    const double shut_drop = 3 * breath() * breath() - pressure_of(free);
     const double flow =
         jet_flow(shut_drop, impedance_of(compliance), 0.15 * std::max(0.0, 1 + state_.real()) * onset());
     drop_ = shut_drop - impedance_of(compliance) * flow;

@@ -3,23 +3,45 @@
 
 #include "exciter.hpp"
 
+#include <random>
+
 namespace modal::exciters {
 
 class Sustainer : public Exciter {
 protected:
     /// Takes both controls, and says whether what follows from the pressure must be found again.
     bool take(double motion, double pressure) noexcept {
-        motion_ = motion;
+        if (std::exchange(motion_, motion) != motion)
+            follow_motion();
         return std::exchange(pressure_, pressure) != pressure;
     }
-    void stand_on(const Footing& footing, double force_unit) noexcept {
+    void stand_on(const ContactSettings& settings, const Footing& footing, double force_unit) noexcept {
         Exciter::stand_on(footing, force_unit);
         pressure_ = -1;
+        noise_ = settings.noise;
+        dynamics_db_ = settings.dynamics_db;
+        follow_motion();
     }
-    bool acts(double compliance) const noexcept { return compliance > 0 && footing_.speed > 0 && motion_ != 0; }
+    bool is_phrased() const noexcept { return dynamics_db_ > 0; }
+    /// The factor on all speeds and forces. It is 1 unless the motion is a dynamic.
+    double level() const noexcept { return level_; }
+    /// A new factor around 1 for each call, which spreads by `most` at full noise.
+    double roughness(double most) noexcept {
+        return noise_ > 0 ? 1 + most * noise_ * (static_cast<double>(random_()) / (std::minstd_rand::max() / 2.0) - 1)
+                          : 1;
+    }
+    bool acts(double compliance) const noexcept {
+        return compliance > 0 && footing_.speed * level_ > 0 && motion_ != 0;
+    }
 
 private:
+    void follow_motion() noexcept { level_ = is_phrased() ? dynamic_level(std::abs(motion_), dynamics_db_) : 1; }
+
     double pressure_ = -1;
+    double noise_ = 0;
+    double dynamics_db_ = 0;
+    double level_ = 1;
+    std::minstd_rand random_;
 };
 
 /// Rosin, which sticks and slips.
@@ -43,18 +65,23 @@ public:
 protected:
     bool blows(double compliance) const noexcept { return acts(compliance) && motion_ > 0; }
     /// In the mouthpiece with no flow, and what each unit of flow adds to it.
-    double pressure_of(double free) const noexcept { return free * footing_.rate_hz / footing_.speed; }
+    double pressure_of(double free) const noexcept { return free * footing_.rate_hz / (footing_.speed * level()); }
     double impedance_of(double compliance) const noexcept { return compliance * footing_.rate_hz * footing_.impedance; }
-    double force_of(double flow) const noexcept { return footing_.speed * footing_.impedance * flow; }
+    /// The turbulence is a part of the flow, and so comes and goes with it.
+    double force_of(double flow) noexcept {
+        return footing_.speed * level() * footing_.impedance * flow * roughness(0.5);
+    }
+    /// As a dynamic, it only moves within the range in which every note speaks well.
+    double breath() const noexcept { return is_phrased() ? 0.62 + 0.08 * motion_ : motion_; }
     /// The faintest breaths open the way only a little, so that a note ends without a click.
-    double onset() const noexcept { return std::min(1.0, 20 * motion_); }
+    double onset() const noexcept { return std::min(1.0, 20 * breath()); }
 };
 
 /// A valve with no mass, which the breath blows shut.
 class Reed : public Breath {
 public:
     void control(double motion, double pressure) noexcept;
-    double force(double free, double compliance) const noexcept;
+    double force(double free, double compliance) noexcept;
 
 private:
     double opening_ = 1;

@@ -7,8 +7,8 @@ ContactSolver::ContactSolver(ModeBank& bank, Index modes, Index contacts, Index 
                              StepperScratch& scratch)
     : kernel_(&kernel), bank_(&bank), sound_(bank.lend()), step_stepper_(steps_, modes, 1, contacts, kernel, scratch),
       scratch_(&scratch), stretch_(modes), offsets_(Vector::Zero(outputs)), omega_(Eigen::ArrayXd::Ones(modes)),
-      directions_(Eigen::ArrayXXd::Zero(modes, 2)), heard_(Vector::Zero(modes)), shapes_(Matrix::Zero(modes, contacts)),
-      impulse_responses_(Chunks::Zero(chunk_samples, contacts * contacts)),
+      directions_(Eigen::ArrayXXd::Zero(modes, 2)), heard_(Vector::Zero(modes)), colours_(heard_),
+      shapes_(Matrix::Zero(modes, contacts)), impulse_responses_(Chunks::Zero(chunk_samples, contacts * contacts)),
       free_(Chunks::Zero(chunk_samples, contacts)), forces_(Chunks::Zero(chunk_samples, contacts)), to_bridge_(free_),
       from_bridge_(free_) {
     poles_.assign(Lanes::stride_for(modes));
@@ -108,7 +108,8 @@ void ContactSolver::tune_gains() noexcept {
             for (Index other = 0; other <= c; ++other)
                 compliance_(other, c) = compliance_(c, other) += push.real() / omega_(k) * shape * shapes_(k, other);
         }
-        const double scale = inverse_root_mass > 0 ? held_.output_scale / (inverse_root_mass * std::norm(push)) : 0;
+        const double scale =
+            inverse_root_mass > 0 ? colours_(k) * held_.output_scale / (inverse_root_mass * std::norm(push)) : 0;
         for (Index o = 0; o < offsets_.size(); ++o)
             sound_.out.set(k, o, times(sound_.out.target(k, o), times(pole, std::conj(push))) * scale);
     }
@@ -135,7 +136,7 @@ void ContactSolver::hold_heard_levels() noexcept {
     }
 }
 
-void ContactSolver::tune(const Voicing& now, double ratio, double mallet_s, Index ramp_samples) noexcept {
+void ContactSolver::tune(Voicing now, double ratio, bool named, double mallet_s, Index ramp_samples) noexcept {
     held_.ratio = ratio;
     const Model& sampled = model_->sampled;
     sound_.out.start_fade(std::min(ramp_samples, 2 * chunk_samples));
@@ -150,7 +151,9 @@ void ContactSolver::tune(const Voicing& now, double ratio, double mallet_s, Inde
         }
         heard_(k) = std::sqrt(power);
     }
-    const Footing footing = masses_->meet(now, settings_, heard_, shapes_.col(0).head(modes()));
+    const Footing footing = find_footing(now, named);
+    held_.tuned_correction = held_.intonation.correction();
+    tune_colours();
     held_.touches.tune(settings_, footing, mallet_s);
     // A model from M and K answers newtons in its own units. A typed one has none, and keeps the level of a strike.
     held_.output_scale = model_->typed ? footing.impulse / held_.touches.impulse() : 1;

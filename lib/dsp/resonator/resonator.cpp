@@ -224,7 +224,8 @@ void Resonator::play_touched(Index samples, double peak, Transposition semitones
     const double ratio = pitch_.follow(semitones, samples, ramp_samples()).mean(0, samples);
     if (solver_->wants_tuning(ratio, !awake_ || strikes)) {
         const double pitch = 12 * std::log2(ratio);
-        solver_->tune(voicing(pitch), ratio, mallet_samples(controls_.mallet_s, pitch) / rate_hz_, ramp_samples());
+        solver_->tune(voicing(pitch), ratio, controls_.fundamental_hz > 0,
+                      mallet_samples(controls_.mallet_s, pitch) / rate_hz_, ramp_samples());
     }
     if (peak == 0)
         in_.col(0).setZero();

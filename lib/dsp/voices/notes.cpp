@@ -85,11 +85,13 @@ void Voices::start(const Note& note) noexcept {
                voice->touched == keyboard_.touched && !voice->pinned &&
                (zone->layers->has_one_model() || voice->stroke.model == stroke.model || !voice->played);
     });
-    const bool again = same != active_.end(); // Taking a voice moves that end
-    Voice& voice = again ? **same : take_voice();
+    Voice* const slurred = note.played ? voice_to_slur(note.channel) : nullptr;
+    const bool again = slurred != nullptr || same != active_.end(); // Taking a voice moves that end
+    Voice& voice = slurred != nullptr ? *slurred : again ? **same : take_voice();
     const Channel channel = note.channel ? channels_[*note.channel] : Channel{};
     voice.state = note.played ? Voice::State::held : Voice::State::sustained;
-    voice.reloads = voice.reloads || (again && voice.stroke.model != stroke.model && !voice.played);
+    voice.reloads =
+        voice.reloads || (again && voice.stroke.model != stroke.model && (!voice.played || slurred != nullptr));
     voice.played = note.played;
     voice.grip = Ramp(1);
     voice.damped_nepers = 0;
@@ -99,10 +101,10 @@ void Voices::start(const Note& note) noexcept {
     voice.channel_semitones = channel.bend_semitones;
     voice.position_shift = note.played ? varied_position * draw() : 0;
     voice.age_samples = again ? 1 : 0;
-    voice.own_motion =
-        channel.motion.value_or(keyboard_.motion.value_or(contact_.kind == ContactKind::bow ? force
-                                                          : is_sustained(contact_.kind)     ? 0.45 + 0.35 * force
-                                                                                            : 0));
+    voice.own_motion = channel.motion.value_or(keyboard_.motion.value_or(
+        contact_.kind == ContactKind::bow || (is_sustained(contact_.kind) && contact_.dynamics_db > 0) ? force
+        : is_sustained(contact_.kind) ? 0.45 + 0.35 * force
+                                      : 0));
     voice.own_pressure = channel.pressure.value_or(keyboard_.pressure);
     if (!again) {
         voice.pressure = Ramp(voice.own_pressure);
@@ -112,7 +114,7 @@ void Voices::start(const Note& note) noexcept {
     voice.stale = false;
     if ((std::exchange(voice.reloads, false) || !again) && !load(voice, zone))
         return end(voice);
-    if (note.played)
+    if (note.played && slurred == nullptr)
         strike_voice(voice, note);
 }
 
@@ -153,6 +155,7 @@ void Voices::note(double key, double velocity, Index delay_samples, std::optiona
         return;
     const double force = std::min(velocity, 127.0) / 127;
     const auto down = [this, key, force, delay_samples, channel](const Event&, Index sample) {
+        hold_key({key, force, channel});
         press(key, force, sample + delay_samples, channel, true);
     };
     if (force > 0)
@@ -163,6 +166,7 @@ void Voices::note(double key, double velocity, Index delay_samples, std::optiona
 
 void Voices::lift(const Target& target) noexcept {
     post_timed([this, target] {
+        slur_back(target);
         for (Voice* voice : active_)
             if (voice->is_of(target) && voice->state == Voice::State::held) {
                 voice->state = sustain_ ? Voice::State::sustained : Voice::State::released;
@@ -191,7 +195,10 @@ void Voices::set_sustain(bool down) noexcept {
 }
 
 void Voices::release_all() noexcept {
-    post_timed([this] { release(std::mem_fn(&Voice::undamped)); });
+    post_timed([this] {
+        held_keys_.clear();
+        release(std::mem_fn(&Voice::undamped));
+    });
 }
 
 void Voices::bend(double semitones, const Target& target) noexcept {
@@ -255,6 +262,7 @@ void Voices::silence() noexcept {
     for (Voice* voice : active_)
         end(*voice);
     active_.clear();
+    held_keys_.clear();
     for (const std::shared_ptr<Bridge>& bridge : bridges_)
         if (bridge)
             bridge->clear();

@@ -28,6 +28,7 @@ Voices::Voices(Index voices, Index outputs, bool apart, const Kernel& kernel)
     while (count(voices_) < 2 * voices + 2)
         voices_.push_back(std::make_unique<Voice>(stage_));
     active_.reserve(voices_.size());
+    held_keys_.reserve(16);
 }
 
 Voices::~Voices() = default;

@@ -48,6 +48,8 @@ void fields(ContactSettings& contact, const Visit& visit) {
     visit("felt", contact.hammer);
     visit("partial", contact.partial);
     visit("tension", contact.tension);
+    visit("noise", contact.noise);
+    visit("dynamics_db", contact.dynamics_db);
     visit("finger", contact.finger);
     visit("obstacles", contact.obstacles);
 }
@@ -72,6 +74,7 @@ void fields(Settings& settings, const Visit& visit) {
     visit("release_per_s", keyboard.release_per_s);
     visit("spread", keyboard.spread);
     visit("live", keyboard.live);
+    visit("legato", keyboard.legato);
     visit("vary", keyboard.vary);
     visit("seed", keyboard.seed);
     visit("uses_contact", keyboard.touched);
