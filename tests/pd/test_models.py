@@ -30,7 +30,7 @@ def peak_near(sound, freq_hz):
 class Instruments(unittest.TestCase):
     @takes_s(1)
     def test_each_plays_at_once_in_tune_and_at_a_good_level(self):
-        self.assertEqual(sorted(NAMES), sorted(path.stem for path in MODELS.glob("*.json")))
+        self.assertEqual(sorted(NAMES), sorted(path.stem for path in MODELS.glob("*.json") if '"zones"' not in path.read_text()))
         for name in NAMES:
             for key in (45, 69):
                 with self.subTest(name=name, key=key):

@@ -16,14 +16,14 @@ PLAYER = ["bang", "strike N", "strike N N", "hardness U", "gain N", "ramp N", "c
 MODELS = ["modes F N F", "modes F N F F N F F U F", "resonances F U N", "mode I F N F N", "read FILE", "freqs F F F", "gains N N", "t60s F",
           "arrays rest drawn sound", "sync I", "sync auto"]
 CONTACT = ["hammer", "pluck", "bow", "reed", "lips", "weight U", "felt U F 2 U", "partial I", "obstacle I U U U", "obstacle I off", "finger U U",
-           "tension I", "tension 0"]
+           "tension I", "tension 0", "noise U", "dynamics K", "dynamics 0"]
 CONVERTER = ["bang", "bang", "cancel", "clear", "domain z", "domain s", "rate F", "method zoh", "method bilinear", "method impulse", "read FILE"]
 VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "fundamental F", "normalize", "range I F", "prune I", "strongest I", "merge", "morph U",
          "beat N U", "dump", "biquads", "response drawn", "impulse drawn"]
 # Each box, its number of signal outlets, and what it understands. Capitals stand for random values.
 BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
     ("modalpoly~ 3 -out 2", 2, PLAYER + MODELS + ["list K I", "list K F", "list K F", "release F", "sustain I", "flush", "hardness U U", "bend N", "bend N K",
-                                                  "zone I F", "zone K F I K", "zone", "live I", "vary U", "seed I", "tuning F F F", "tuning off", "tuning FILE",
+                                                  "zone I F", "zone K F I K", "zone", "live I", "legato I", "read clarinet", "read cello", "vary U", "seed I", "tuning F F F", "tuning off", "tuning FILE",
                                                   "tuning just.scl white.kbm", "midi BYTE K K", "midi BYTE I I", "mpe I", "write out.json", "read out.json",
                                                   "read version-4.json", "body FILE", "body guitar-body", "body none", "strength U", "bridge U U", "mix U", "tune I",
                                                   "unison N N", "unison", "strings K K", "strings none",
