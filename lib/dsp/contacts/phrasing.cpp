@@ -9,7 +9,7 @@ constexpr double least_misnaming = 0.0018;
 /// From the softest to the loudest, the spectrum tilts by this many dB an octave. The model's own is at that motion.
 constexpr double colour_of_motion = 15.5;
 constexpr double plain_motion = 0.75;
-constexpr double colour_of_pressure = 4;
+constexpr double colour_of_pressure = 6;
 /// The colour follows an attack at once, and stays through the short fall at the end of a note.
 constexpr double brightening_s = 0.008;
 constexpr double dulling_s = 0.08;

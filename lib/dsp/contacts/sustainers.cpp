@@ -7,8 +7,7 @@ void Bow::tune(const ContactSettings& settings, const Footing& footing, double /
 }
 
 void Bow::control(double motion, double pressure) noexcept {
-    // As a part of a phrase, the pressure only moves within the range in which every note speaks well.
-    if (const double off = (pressure - 0.5) * (is_phrased() ? 0.5 : 1); take(motion, pressure))
+    if (const double off = from_middle(pressure); take(motion, pressure))
         normal_factor_ = std::min(std::exp(off * (1.2 + 12 * off * off)) * std::min(1.0, 20 * (off + 0.5)),
                                   footing_.most_normal / footing_.normal);
 }
@@ -34,7 +33,7 @@ void Breath::tune(const ContactSettings& settings, const Footing& footing, doubl
 
 void Reed::control(double motion, double pressure) noexcept {
     if (take(motion, pressure))
-        opening_ = 0.35 * std::exp2(-2 * (pressure - 0.5));
+        opening_ = 0.35 * std::exp2(-2 * from_middle(pressure));
 }
 
 double Reed::force(double free, double compliance) noexcept {
@@ -54,7 +53,7 @@ void Lips::control(double motion, double pressure) noexcept {
         return;
     // Lips that are blown open sound a little above their own frequency. Their Q is 7.
     const double angle =
-        std::min(two_pi * footing_.root_hz * 0.9 * std::exp2(0.25 * (pressure - 0.5)) / footing_.rate_hz, 3.0);
+        std::min(two_pi * footing_.root_hz * 0.9 * std::exp2(0.25 * from_middle(pressure)) / footing_.rate_hz, 3.0);
     const Complex s(-angle / 14, angle);
     pole_ = std::exp(s);
     gain_ = Complex(0, -std::norm(s) / angle) * (pole_ - 1.0) / s;

@@ -23,6 +23,8 @@ protected:
         follow_motion();
     }
     bool is_phrased() const noexcept { return dynamics_db_ > 0; }
+    /// In a phrase, the pressure only moves within the range in which every note speaks well.
+    double from_middle(double pressure) const noexcept { return (pressure - 0.5) * (is_phrased() ? 0.25 : 1); }
     /// The factor on all speeds and forces. It is 1 unless the motion is a dynamic.
     double level() const noexcept { return level_; }
     /// A new factor around 1 for each call, which spreads by `most` at full noise.
