@@ -67,6 +67,9 @@ struct KeyboardSettings {
     double vary = 0;
     std::uint32_t seed = 0;
     bool legato = false;
+    bool half_pedal = false;
+    double motor_hz = 0;
+    double motor_depth = 0;
     double strength = 0.5;
     double mix = 0.7;
     bool tunes = true;
@@ -110,6 +113,7 @@ using InstrumentPtr = std::shared_ptr<const Instrument>;
 
 void validate(const KeyRange& keys);
 void validate(const Mounting& mounting);
+void require_motor(double freq_hz, double depth);
 /// Throws unless they are whole keys that rise, from 0 to 127.
 void require_strings(std::array<double, 2> keys);
 /// Throws unless it has a zone, and all is within its range and the limits. Its models must be valid.

@@ -80,7 +80,7 @@ void MidiReader::control(int channel, int number, int value) noexcept {
     case midi::breath:
         return voices_->set_motion(value / 127.0, target_of(channel));
     case midi::pedal:
-        return voices_->set_sustain(value >= 64);
+        return voices_->set_pedal(value / 127.0);
     case midi::data_coarse:
     case midi::data_fine:
         return enter_data(channel, number == midi::data_coarse, value);

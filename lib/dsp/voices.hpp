@@ -53,6 +53,11 @@ public:
     void set_release_t60_s(double t60_s);
     /// From 0, where every output has every key, to 1, where they fan out from the first to the last.
     void set_spread(double amount);
+    /// Whether the dampers lift gradually, while the pedal goes from a quarter to three quarters.
+    void set_half_pedal(bool half) noexcept { change_keyboard(&KeyboardSettings::half_pedal, half); }
+    bool has_half_pedal() const noexcept { return given_keyboard_.half_pedal; }
+    /// A vibraphone's fans: the level dips by this part, so many times a second. 0 Hz stops them open.
+    void set_motor(double freq_hz, double depth);
     /// Whether a new model also changes the notes that ring.
     void set_live(bool live) noexcept { change_keyboard(&KeyboardSettings::live, live); }
     /// Whether, with a bow or a breath, an overlapping key moves the note that sounds. When it is lifted, the note goes
@@ -98,7 +103,9 @@ public:
     void note(double key, double velocity, Index delay_samples = 0, std::optional<int> channel = std::nullopt) noexcept;
     /// The same at the fundamental that has been set, or else at the model's own, with the greatest hardness.
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;
-    void set_sustain(bool down) noexcept;
+    void set_sustain(bool down) noexcept { set_pedal(down ? 1 : 0); }
+    /// From 0 to 1. It is down from a half on, unless there is half pedalling.
+    void set_pedal(double depth) noexcept;
     void release_all() noexcept;
     /// Lifts the keys, which the pedal may still hold.
     void lift(const Target& target) noexcept;
@@ -203,6 +210,7 @@ private:
     void process_as(const Sample* in, Sample* const* out, Index samples) noexcept;
     /// It returns false if the voice is silent.
     bool begin_chunk(Voice& voice, Index samples, double peak, bool stirred) noexcept;
+    void turn_fans(Voice& voice, Index samples) const noexcept;
     void mix(Voice& voice, Index samples) noexcept;
     void end_chunk(Voice& voice, Index samples) noexcept;
     void play_voices(Index samples, double peak) noexcept;
@@ -222,6 +230,8 @@ private:
     std::mt19937 random_;
     std::array<Index, 128> turns_{}; ///< How often each key has been played
     bool sustain_ = false;
+    double pedal_damping_ = 0; ///< The part of a damper that acts on a key which the pedal holds
+    double motor_turns_ = 0;
     std::vector<HeldKey> held_keys_; ///< The last few that are down, with room for them
     /// The newest first. Earlier ones ring out, with the notes of their instruments.
     std::array<std::shared_ptr<Bridge>, 4> bridges_{};

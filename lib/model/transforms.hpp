@@ -23,6 +23,10 @@ Model with_fundamental(Model model, double freq_hz);
 /// Gives each mode a partner `beat_hz` higher, with `t60_ratio` times its T60 and `gain` times its gain.
 Model add_beats(const Model& model, double beat_hz, double t60_ratio, double gain = 1);
 
+/// Goes on above the highest mode up to `top_hz`, with modes of the density, level and decay that the top two octaves
+/// suggest. A model of less than two partials stays as it is.
+Model extend(const Model& model, double top_hz);
+
 // These drop poles. A mode's strength is the energy of its ringing, over all inputs and outputs.
 
 Model keep_range(const Model& model, double low_hz, double high_hz);

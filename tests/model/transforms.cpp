@@ -137,6 +137,28 @@ BOOST_AUTO_TEST_CASE(normalize_sets_the_peak_even_if_it_comes_late) {
         "grow");
 }
 
+BOOST_AUTO_TEST_CASE(a_model_is_extended_as_its_own_higher_modes_are) {
+    for (const Body body : {Body::string, Body::bar, Body::plate}) {
+        const DecayTimes decay{20, 0.2, 5000};
+        const Model whole = make_body({body, 50, 400, decay, 0, 1.37});
+        const Model low = keep_range(whole, 0, 2500);
+        const Model extended = extend(low, 10000);
+        BOOST_TEST((select_modes(extended, order_by_frequency(low)).poles == low.poles));
+        const Model made = keep_range(extended, 5000, infinity);
+        const Model truth = keep_range(whole, 5000, 10000);
+        BOOST_TEST(std::abs(made.modes() - truth.modes()) <= 1 + truth.modes() / 8);
+        BOOST_TEST(made.poles.back().freq_hz <= 10000);
+        const auto power = [](const Model& model) { return model.input_gains.cwiseProduct(model.output_gains).norm(); };
+        BOOST_TEST(std::abs(to_db(power(made) / power(truth))) < 8);
+        const auto decay_over_hz = [](const Model& model) {
+            return model.poles[0].decay_per_s / model.poles[0].freq_hz;
+        };
+        BOOST_TEST(std::abs(decay_over_hz(made) / decay_over_hz(truth) - 1) < 0.3);
+        BOOST_TEST(extend(low, 100).modes() == low.modes());
+    }
+    CHECK_ERROR(extend(Model(), -1), "frequency");
+}
+
 BOOST_AUTO_TEST_CASE(shapes_survive_every_verb) {
     const ModelPtr bar = share(make_body({Body::bar, 100, 6, {}}));
     for (const Model& changed :

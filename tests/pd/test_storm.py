@@ -19,11 +19,11 @@ CONTACT = ["hammer", "pluck", "bow", "reed", "lips", "weight U", "felt U F 2 U",
            "tension I", "tension 0", "noise U", "dynamics K", "dynamics 0"]
 CONVERTER = ["bang", "bang", "cancel", "clear", "domain z", "domain s", "rate F", "method zoh", "method bilinear", "method impulse", "read FILE"]
 VERBS = ["transpose N", "stretch U", "decay U", "tilt N", "gain N", "fundamental F", "normalize", "range I F", "prune I", "strongest I", "merge", "morph U",
-         "beat N U", "dump", "biquads", "response drawn", "impulse drawn"]
+         "beat N U", "extend F", "dump", "biquads", "response drawn", "impulse drawn"]
 # Each box, its number of signal outlets, and what it understands. Capitals stand for random values.
 BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "input I U", "output I U U", "exact I"])] * 3 + [
     ("modalpoly~ 3 -out 2", 2, PLAYER + MODELS + ["list K I", "list K F", "list K F", "release F", "sustain I", "flush", "hardness U U", "bend N", "bend N K",
-                                                  "zone I F", "zone K F I K", "zone", "live I", "legato I", "read clarinet", "read cello", "vary U", "seed I", "tuning F F F", "tuning off", "tuning FILE",
+                                                  "zone I F", "zone K F I K", "zone", "live I", "legato I", "half I", "sustain U", "motor U U", "read vibes", "read clarinet", "read cello", "vary U", "seed I", "tuning F F F", "tuning off", "tuning FILE",
                                                   "tuning just.scl white.kbm", "midi BYTE K K", "midi BYTE I I", "mpe I", "write out.json", "read out.json",
                                                   "read version-4.json", "body FILE", "body guitar-body", "body none", "strength U", "bridge U U", "mix U", "tune I",
                                                   "unison N N", "unison", "strings K K", "strings none",
@@ -96,7 +96,7 @@ class Storm:
         for _ in range(22):  # Any control outlet to any inlet, its own included
             source, sink = self.random.randrange(11), self.random.randrange(11)
             # A loop that doubles a model reaches the limit on modes at once, and then spends minutes copying.
-            if re.match("modes (merge|beat)|modaljoin", texts[sink]) and re.match("modes|modal2loop|modalview|modaljoin", texts[source]):
+            if re.match("modes (merge|beat|extend)|modaljoin", texts[sink]) and re.match("modes|modal2loop|modalview|modaljoin", texts[source]):
                 continue
             inlet = self.random.randrange(2) if re.search("VERB|join", self.boxes[sink][0]) else 0
             wires.add((3 * source + 4, self.boxes[source][1] or self.random.choice([0, 0, 0, 1]), 3 * sink + 4, inlet))

@@ -23,6 +23,7 @@ void check_settings(const Settings& settings) {
     require_within(keyboard.release_per_s, 0, 1e9, "the rate of the release");
     require_within(keyboard.spread, 0, 1, "the spread");
     require_within(keyboard.vary, 0, 1, "the variation");
+    require_motor(keyboard.motor_hz, keyboard.motor_depth);
     require_within(keyboard.strength, 0, 1, "the strength");
     require_within(keyboard.mix, 0, 1, "the mix");
     if (keyboard.strings)
@@ -60,6 +61,11 @@ void validate(const KeyRange& keys) {
         fail("the low key of a zone must not be above its high key");
     if (!(keys.softest >= 0 && keys.softest <= keys.loudest && keys.loudest <= 127))
         fail("the velocities of a zone must rise, from 0 to 127 at most");
+}
+
+void require_motor(double freq_hz, double depth) {
+    require_within(freq_hz, 0, 100, "the frequency of the motor");
+    require_within(depth, 0, 1, "its depth");
 }
 
 void require_strings(std::array<double, 2> keys) {

@@ -74,6 +74,7 @@ PreparedLayers::PreparedLayers(Zone zone, Shared& shared) : zone_(std::move(zone
             if (!strings)
                 strings = prepare_strings(model, shared.mounting.unison_cents, shared.mounting.body != nullptr);
             model = strings;
+            has_one_model_ = has_one_model_ && model == steps_[0].takes[0];
             room_ = room_.with(room_for(*model, true, 0));
         }
     principal_ = steps_.back().takes.front();
@@ -105,7 +106,9 @@ void PreparedLayers::add_between(const Layer& soft, const Layer& loud, Shared& s
                                        : 0;
         const long hundredths = std::lround(100 * apart_cents);
         const auto [known, is_new] = shared.blends.try_emplace({a, b, hundredths, steps});
-        if (is_new)
+        if (is_new && a == b && hundredths == 0) // Only the trim changes
+            known->second.assign(steps - 1, a);
+        else if (is_new)
             known->second = blends_of(*a, *b, std::exp2(static_cast<double>(hundredths) / 120000), steps);
         for (int step = 1; step < steps; ++step) {
             Step& between = steps_[first + step - 1];

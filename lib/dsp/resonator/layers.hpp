@@ -32,7 +32,7 @@ public:
     const PreparedPtr& principal() const noexcept { return principal_; }
     /// For all its models, when they are struck.
     const Room& room() const noexcept { return room_; }
-    bool has_one_model() const noexcept { return steps_.size() == 1 && steps_[0].takes.size() == 1; }
+    bool has_one_model() const noexcept { return has_one_model_; }
 
     /// `turn` counts the notes of a key.
     Stroke stroke(double velocity, Index turn, bool touched) const noexcept;
@@ -50,6 +50,7 @@ private:
     std::vector<Step> steps_;
     PreparedPtr principal_;
     Room room_;
+    bool has_one_model_ = true;
 };
 
 } // namespace modal

@@ -46,7 +46,19 @@ bool Voices::begin_chunk(Voice& voice, Index samples, double peak, bool stirred)
     return true;
 }
 
+void Voices::turn_fans(Voice& voice, Index samples) const noexcept {
+    const double step = voice.motor_hz / rate_hz_;
+    Chunk sines = Chunk::LinSpaced(voice.motor_turns, voice.motor_turns + (chunk_samples - 1) * step);
+    stage_.kernel->half_turn_sines(sines.data());
+    for (Index n = 0; n < samples; ++n)
+        voice.body.output().row(n) *= 1 - voice.motor_depth.value(n) * sines(n) * sines(n);
+    voice.motor_turns = std::fmod(voice.motor_turns + step * static_cast<double>(samples), 1);
+    voice.motor_depth.advance(samples);
+}
+
 void Voices::mix(Voice& voice, Index samples) noexcept {
+    if (voice.motor_depth.moving() || voice.motor_depth.target() > 0)
+        turn_fans(voice, samples);
     Chunks& sound = voice.body.output();
     for (Index n = 0; n < samples && voice.state == Voice::State::stolen; ++n)
         sound.row(n) *= Voice::eased(voice.fade.value(n));
@@ -122,6 +134,7 @@ void Voices::process_as(const Sample* in, Sample* const* out, Index samples) noe
         free_strings();
         play_voices(length, peak);
         spread_.advance(length);
+        motor_turns_ = std::fmod(motor_turns_ + keyboard_.motor_hz * static_cast<double>(length) / rate_hz_, 1);
         limit(out_, length);
         for (Index channel = 0; channel < channels(); ++channel)
             give(*stage_.kernel, &out_(0, channel), out[channel] + start, length);

@@ -10,6 +10,10 @@ constexpr double steal_s = 0.06;
 constexpr double varied_level_db = 2;
 constexpr double varied_hardness = 0.15;
 constexpr double varied_position = 0.25;
+constexpr double varied_tilt_db = 1.5;
+/// With half pedalling, the dampers begin to lift at the one depth, and are clear of the strings at the other.
+constexpr double lifting_depth = 0.25;
+constexpr double clear_depth = 0.75;
 
 } // namespace
 
@@ -57,6 +61,8 @@ Voices::Voice& Voices::take_voice() noexcept {
     voice.height = 0;
     voice.drive = Ramp(0);
     voice.fade = Ramp(1);
+    voice.motor_turns = motor_turns_;
+    voice.motor_depth = Ramp(0);
     return voice;
 }
 
@@ -100,6 +106,9 @@ void Voices::start(const Note& note) noexcept {
     voice.bend_semitones = 0;
     voice.channel_semitones = channel.bend_semitones;
     voice.position_shift = note.played ? varied_position * draw() : 0;
+    // A model with no shapes has no place to vary, so its colour does.
+    voice.varied_tilt_db =
+        stroke.model->sampled.shapes.empty() ? voice.position_shift * (varied_tilt_db / varied_position) : 0;
     voice.age_samples = again ? 1 : 0;
     voice.own_motion = channel.motion.value_or(keyboard_.motion.value_or(
         contact_.kind == ContactKind::bow || (is_sustained(contact_.kind) && contact_.dynamics_db > 0) ? force
@@ -185,9 +194,17 @@ void Voices::strike(double amplitude, Index input, Index delay_samples) noexcept
         post(Event::of(Event::Kind::note, down));
 }
 
-void Voices::set_sustain(bool down) noexcept {
-    post_timed([this, down] {
-        sustain_ = down;
+void Voices::set_pedal(double depth) noexcept {
+    post_timed([this, depth] {
+        const bool down = sustain_ = keyboard_.half_pedal ? depth > lifting_depth : depth >= 0.5;
+        // Felt that barely touches already damps much, so most of the travel is for light damping.
+        const double touch = std::clamp((clear_depth - depth) / (clear_depth - lifting_depth), 0.0, 1.0);
+        const double damping = keyboard_.half_pedal && down ? std::pow(touch, 3) : 0;
+        if (std::exchange(pedal_damping_, damping) != damping && down) {
+            for (Voice* voice : active_)
+                voice->stale = voice->stale || voice->state == Voice::State::sustained;
+            renew_stale(false);
+        }
         next_string_ = 0;
         if (!down)
             release([](const Voice& voice) { return voice.state == Voice::State::sustained; });

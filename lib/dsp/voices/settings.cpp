@@ -12,6 +12,7 @@ constexpr Index most_work_at_once = 16384;
 constexpr Index work_in_turn = 2048;
 /// A touched mode is far slower to retune.
 constexpr Index work_for_touched_mode = 8;
+constexpr double motor_change_s = 0.1;
 
 Index checked_voices(Index voices) {
     if (voices < 1 || voices > limits::voices)
@@ -60,6 +61,12 @@ void Voices::set_spread(double amount) {
     post([this, amount] {
         spread_.go_to(amount, active_.empty() ? 0 : static_cast<Index>(controls_.ramp_s * rate_hz_));
     });
+}
+
+void Voices::set_motor(double freq_hz, double depth) {
+    require_motor(freq_hz, depth);
+    change_keyboard(&KeyboardSettings::motor_hz, freq_hz);
+    change_keyboard(&KeyboardSettings::motor_depth, depth);
 }
 
 void Voices::set_variation(double amount) {
@@ -112,6 +119,9 @@ void Voices::take_up_settings(Voice& voice) const noexcept {
     voice.controls = controls_;
     voice.controls.mallet_s = mallet_width_s(keyboard_.hardness[1]);
     voice.release_per_s = keyboard_.release_per_s;
+    voice.motor_hz = keyboard_.motor_hz;
+    if (const double depth = keyboard_.motor_hz > 0 ? keyboard_.motor_depth : 0; depth != voice.motor_depth.target())
+        voice.motor_depth.go_to(depth, voice.body.awake() ? static_cast<Index>(motor_change_s * rate_hz_) : 0);
 }
 
 void Voices::tune(Voice& voice) const noexcept {
@@ -126,9 +136,12 @@ void Voices::tune(Voice& voice) const noexcept {
         fit_to_bridge(voice, controls);
     controls.semitones += bend_semitones_ + voice.channel_semitones + voice.bend_semitones;
     voice.body.set_bridge_level(voice.touched ? trim.gain : 1);
-    controls.tilt_db_per_octave += trim.tilt_db_per_octave;
+    controls.tilt_db_per_octave += trim.tilt_db_per_octave + voice.varied_tilt_db;
     controls.position_shift = voice.position_shift;
-    controls.damper_per_s += voice.state == Voice::State::released ? voice.release_per_s * trim.damper_factor : 0;
+    const double damping = voice.state == Voice::State::released    ? 1
+                           : voice.state == Voice::State::sustained ? pedal_damping_
+                                                                    : 0;
+    controls.damper_per_s += damping * voice.release_per_s * trim.damper_factor;
     voice.body.set_controls(controls);
     if (voice.touched)
         steer(voice);

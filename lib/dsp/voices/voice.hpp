@@ -48,6 +48,7 @@ struct Voices::Voice {
     double bend_semitones = 0;
     double channel_semitones = 0;
     double position_shift = 0;
+    double varied_tilt_db = 0;
     double velocity = 0;
     Index turn = 0;
     Stroke stroke;
@@ -55,6 +56,9 @@ struct Voices::Voice {
     Controls controls;
     double release_per_s = 0;
     double spread = 0;
+    double motor_hz = 0;
+    double motor_turns = 0;
+    Ramp motor_depth;
     double balance = 1; ///< The gain of the first output, and the inverse of that of the second
     Index channel = 0;
     Ticks age_samples = 0;

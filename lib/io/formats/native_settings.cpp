@@ -75,6 +75,9 @@ void fields(Settings& settings, const Visit& visit) {
     visit("spread", keyboard.spread);
     visit("live", keyboard.live);
     visit("legato", keyboard.legato);
+    visit("half_pedal", keyboard.half_pedal);
+    visit("motor_hz", keyboard.motor_hz);
+    visit("motor_depth", keyboard.motor_depth);
     visit("vary", keyboard.vary);
     visit("seed", keyboard.seed);
     visit("uses_contact", keyboard.touched);
