@@ -15,7 +15,7 @@ def db(ratio):
     return 20 * np.log10(ratio + 1e-30)
 
 
-def perform(box, score, seconds, rate=RATE, source=None):
+def perform(box, score, seconds, rate=RATE, source=None, outlet=0):
     """The score has times in s, and messages. `source` is a box that makes a model, and its message."""
     patch = Patch()
     player = patch.obj(box)
@@ -30,7 +30,7 @@ def perform(box, score, seconds, rate=RATE, source=None):
         f"{1000 * wait + 1e-6:.6f} player {part};\n" if k == 0 else f"player {part};\n"
         for wait, (_, message) in zip(waits, score) for k, part in enumerate(message.split(","))))
     patch.send(patch.obj("qlist"), "read score.txt, bang")
-    patch.record(player)
+    patch.record(player, outlet)
     return patch.run(round(seconds * rate), rate)[0]
 
 
@@ -45,10 +45,10 @@ def spectrum(sound, rate=RATE):
     return np.fft.rfftfreq(4 * len(sound), 1 / rate), power
 
 
-def pitch_hz(sound, guess_hz, rate=RATE):
-    """Of the strongest partial within a minor third."""
+def pitch_hz(sound, guess_hz, rate=RATE, span=0.25):
+    """Of the strongest partial within so many octaves."""
     freqs, power = spectrum(sound, rate)
-    peak = np.argmax(power * (np.abs(np.log2(freqs / guess_hz + 1e-9)) < 0.25))
+    peak = np.argmax(power * (np.abs(np.log2(freqs / guess_hz + 1e-9)) < span))
     near = slice(max(peak - 12, 0), peak + 13)
     return np.average(freqs[near], weights=power[near] + 1e-300)
 
@@ -72,9 +72,9 @@ def harmonics_db(sound, key, count=12):
     return np.maximum(db(sums / sums.sum()) / 2, -60)
 
 
-def centroid_hz(sound):
-    """Of the amplitudes within 60 dB of the highest."""
-    freqs, power = spectrum(sound)
+def centroid_hz(sound, onset=False):
+    """Of the amplitudes within 60 dB of the highest: in the middle of the sound, or at its onset."""
+    freqs, power = spectrum(np.r_[0 * sound, sound] if onset else sound)
     return np.average(freqs, weights=np.sqrt(power) * (power > 1e-6 * power.max()))
 
 

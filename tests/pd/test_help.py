@@ -153,4 +153,4 @@ class Help(unittest.TestCase):
         writer = shutil.copy(ROOT / "externals" / "packaging" / "write_demo.pd", patch.folder / "write_demo.pd")
         console = run_pd(["-open", HELP / "examples" / "demo.pd", "-open", writer])
         self.assertEqual(errors_in(console), [])
-        self.assertGreater((patch.folder / "demo.wav").stat().st_size, 26 * 48000 * 6)
+        self.assertGreater((patch.folder / "demo.wav").stat().st_size, 31 * 48000 * 6)

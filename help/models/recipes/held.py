@@ -50,7 +50,8 @@ def wind(bench: Workbench, name: str, settings: Json, keys: Sequence[int], losse
     strength. The bell and the tone holes are the gains that give the flow through the valve the harmonics of the
     figures. All zones are stored at one pitch, so that a slur glides."""
     contact = settings["contact"]
-    zones, models = [], []
+    zones: list[Json] = []
+    models = []
     for key in range(keys[0] + 1, keys[1] + 2, KEYS_IN_ZONE):
         numbers = np.arange(1, np.clip(HIGHEST_HARMONIC_HZ // hz_of(key), 12, 48) + 1)
         poles = 2 * np.pi * MIDDLE_C_HZ * (1j * numbers - np.minimum(numbers ** losses / (2 * QUALITY), 0.2))
@@ -78,7 +79,7 @@ def clarinet(bench: Workbench) -> Json:
 
 
 def horn(bench: Workbench) -> Json:
-    """Its valve has no mass, like a reed. Lips that have one take eight periods to settle, which is late in the bass."""
+    """Its valve has no mass, like a reed. Lips that have one take eight periods to settle: too long in the bass."""
     return wind(bench, "horn", held_settings("reed", 0.03, 0.12, 1), (35, 77), losses=1.5, even=1.0)
 
 
@@ -90,13 +91,16 @@ def cello_body() -> Json:
     decays_per_s = np.pi * (10 + freqs_hz / 16)
     bands_hz, levels_db = np.transpose(FIGURES["cello"]["body_db"])
     gains = from_db(np.interp(np.log(freqs_hz), np.log(bands_hz), levels_db)) * decays_per_s
-    return typed(freqs_hz, decays_per_s, -1j * gains / gains.max() * random.choice([-1, 1, 1], len(gains)), 100)
+    turns = 2 * np.pi * freqs_hz + 1j * decays_per_s  # In this phase, the steady drag of the bow is not heard
+    signs = random.choice([-1, 1, 1, 1, 1, 1], len(gains))
+    return typed(freqs_hz, decays_per_s, turns / np.abs(turns) * signs * gains / gains.max(), 100)
 
 
 def cello(bench: Workbench) -> Json:
     string = bench.model("modalshape string 131", "t60 700 40 5000", "count 64")
-    settings = {**held_settings("bow", 0.15, 0.12, 0.5), "strength": 0.3, "mix": 1}
+    settings: Json = {**held_settings("bow", 0.15, 0.12, 0.5), "strength": 0.3, "mix": 1}
     settings["contact"]["partial"] = 0
+    settings["inputs"] = [{"x": 0.065}]  # A point that bows leaves a hole in the partials, which a real bow fills
     made = instrument(settings, [{"layers": [{"takes": [0]}]}], [string], body=cello_body())
     score = [event for k, key in enumerate(range(36, 82, 5)) for event in ((k, "clear"), (k, f"{key} 95"))]
     notes = bench.sound("modalpoly~ 1", made, [(0, "limit 0"), *score], 10).reshape(10, -1)[:, RATE // 2:]

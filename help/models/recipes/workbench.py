@@ -4,7 +4,7 @@ import math
 import subprocess
 import tempfile
 from pathlib import Path
-from typing import Any, Iterable, Optional, Sequence
+from typing import Any, Iterable, Mapping, Optional, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,7 +24,7 @@ def from_db(db: ArrayLike) -> Floats:
     return np.power(10, np.asarray(db) / 20)
 
 
-def at_key(table: dict[Any, Sequence[float]], key: float) -> Floats:
+def at_key(table: Mapping[Any, Sequence[float]], key: float) -> Floats:
     """The row for a key, on a straight line between those of the nearest keys in the table."""
     keys = [float(name) for name in table]
     return np.array([np.interp(key, keys, column) for column in np.transpose(list(table.values()))])
