@@ -55,7 +55,7 @@ Bridge::Bridge(ModelPtr given, const Model& body, std::optional<Position> positi
         port_.set_output(o, lanes_.out.targets(o));
 }
 
-Bridge::Bridge(ModelPtr body, std::optional<Position> position, const PreparedModel& middle, Index outputs,
+Bridge::Bridge(const ModelPtr& body, std::optional<Position> position, const PreparedModel& middle, Index outputs,
                Index voices, const Kernel& kernel)
     : Bridge(body, playable_part(*body, middle.sampled.rate_hz), position, middle.sampled.rate_hz, outputs, kernel) {
     const double ratio = middle.fundamental_hz > 0 ? middle_c_hz / middle.fundamental_hz : 1;

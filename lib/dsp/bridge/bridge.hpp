@@ -11,8 +11,8 @@ class Bridge {
 public:
     /// Its strength and its level are set for `middle` at middle C, which must have a mount. Throws if the body does
     /// not move at the bridge.
-    Bridge(ModelPtr body, std::optional<Position> position, const PreparedModel& middle, Index outputs, Index voices,
-           const Kernel& kernel);
+    Bridge(const ModelPtr& body, std::optional<Position> position, const PreparedModel& middle, Index outputs,
+           Index voices, const Kernel& kernel);
 
     /// Goes on with what rings in one that has the same body and rate, and says whether that is so.
     bool take_over(Bridge& old) noexcept;

@@ -34,8 +34,11 @@ Footing ContactSolver::find_footing(Voicing& now, bool named) noexcept {
     };
     Footing footing = meet();
     const bool sustained = is_sustained(settings_.kind) && footing.root >= 0;
-    const double naming =
-        sustained && named && std::abs(footing.root_ratio - 1) > least_misnaming ? 1 / footing.root_ratio : 1;
+    // Lips always play an upper partial. For a bow or a reed, to ask for one is to ask for a harmonic of the note.
+    const bool is_harmonic = settings_.partial > 1 && settings_.kind != ContactKind::lips;
+    const double naming = sustained && named && !is_harmonic && std::abs(footing.root_ratio - 1) > least_misnaming
+                              ? 1 / footing.root_ratio
+                              : 1;
     const bool listens = sustained && (settings_.kind == ContactKind::bow ? !footing.whole_string : named);
     const bool is_new = listens != held_.listens || settings_.kind != held_.kind;
     if (is_new)
