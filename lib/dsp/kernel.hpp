@@ -14,7 +14,7 @@ inline constexpr float largest_sample = 1e30F;
 inline constexpr std::ptrdiff_t widest_vector = 16;
 
 inline constexpr std::ptrdiff_t panel_rows = 32;
-inline constexpr std::ptrdiff_t table_powers = 17;
+inline constexpr std::ptrdiff_t table_powers = 33;
 
 /// A complex number for each lane. The imaginary parts follow the real ones, `stride` later.
 struct LaneState {
@@ -55,6 +55,8 @@ inline constexpr double reach = 5.8;    ///< Rows on each side of a mode; its we
 inline constexpr double row_angle = 2 * 3.14159265358979323846 / period;
 inline constexpr std::ptrdiff_t row_of_dc = 7;
 inline constexpr std::ptrdiff_t rows = 112;
+/// Nepers a sample. A mode that falls faster leaks through the window's skirts.
+inline constexpr double most_decay = 0.004;
 } // namespace grid
 
 /// One vector of lanes, and the rows of the grid that it touches.
@@ -62,7 +64,8 @@ struct GridGroup {
     int lane;
     int first_row;
     int rows;
-    int weights; ///< Where its weights start: a vector of real and one of imaginary parts for each row
+    int weights;     ///< Where its weights start: a vector of real and one of imaginary parts for each row
+    float shift = 0; ///< The rows' frequencies are this many rows higher
 };
 
 struct GridStep {
@@ -70,9 +73,10 @@ struct GridStep {
     std::ptrdiff_t group_count;
     const float* weights;
     const double* half_step; ///< Each pole to the power of half a chunk
-    const float* spectra;    ///< For each input, grid::rows complex numbers
+    const float* spectra;    ///< For each input, a complex number for each row
     float* sums;             ///< For each output and row, a vector of real and one of imaginary parts; added to
     bool advance;            ///< Whether the state moves on, or is only heard
+    std::ptrdiff_t rows = grid::rows;
 };
 
 namespace grid {
@@ -105,9 +109,10 @@ struct LanePlaces {
 struct BandStep {
     LanePlaces places;
     const double* half_step;
-    const float* spectra; ///< For each input, grid::rows complex numbers
+    const float* spectra; ///< For each input, a complex number for each row
     float* heard;         ///< The same for each output; added to
     bool advance;
+    std::ptrdiff_t rows = grid::rows;
 };
 
 /// Poles whose angles grow by `slope` times themselves at each sample, and are as given in the middle of the time.
@@ -179,6 +184,7 @@ struct Kernel {
 
     /// Rows `first_row` on of the grid's basis, at the chunk's `times` from its middle.
     void (*grid_basis)(const float* times, std::ptrdiff_t first_row, std::ptrdiff_t rows, float* basis) noexcept;
+    /// The grid is `poles.samples` times as fine as that for a chunk.
     void (*grid_weights)(const PolePower& poles, const GridGroup& group, float* weights) noexcept;
     void (*grid_step)(const LaneState& state, const GridStep& step) noexcept;
 
@@ -207,7 +213,7 @@ struct Kernel {
     void (*synthesise_folded)(const float* halves, std::ptrdiff_t rows, const float* spectrum, float* signal) noexcept;
 
     /// A table has table_powers complex powers of each lane's pole. Spectra are as table_amplitudes() makes them and
-    /// table_step() takes them; table_signal() uses its own up.
+    /// table_step() takes them.
     void (*fill_table)(const double* poles, std::ptrdiff_t stride, std::ptrdiff_t lanes, float* table) noexcept;
     void (*table_signal)(const float* table, std::ptrdiff_t lanes, float* spectrum, float* signal) noexcept;
     void (*table_spectrum)(const float* table, std::ptrdiff_t lanes, const float* signal, float* spectrum) noexcept;
@@ -223,6 +229,14 @@ struct Kernel {
                        const double* step, double* x, std::ptrdiff_t stride) noexcept;
     /// to += from, for one chunk
     void (*add_floats)(const float* from, double* to) noexcept;
+
+    /// The FFT of `size` real parts and as many imaginary ones, in bit-reversed order. It returns which of its two
+    /// arrays has that. `twiddles` has size / 2 real and as many imaginary parts for each pass.
+    float* (*fourier)(float* values, float* spare, const float* twiddles, std::ptrdiff_t size) noexcept;
+    /// sum += rising[k] * falling[-k], for so many k. Each is a spectrum of a chunk of real and one of imaginary parts.
+    void (*add_products)(const float* rising, const float* falling, std::ptrdiff_t terms, float* sum) noexcept;
+    /// out += one chunk of an FIR filter. `in` has `length` - 1 earlier samples before it.
+    void (*add_filtered)(const double* taps, std::ptrdiff_t length, const double* in, double* out) noexcept;
 };
 
 /// The kernels that this CPU can run, the fastest first; nullptr past the last.

@@ -186,4 +186,71 @@ BOOST_AUTO_TEST_CASE(short_blocks_take_changes_in_the_middle_of_a_chunk) {
     }
 }
 
+BOOST_AUTO_TEST_CASE(long_steps_match_the_recursion) {
+    // Each case calls for another length of stride. Some modes lie at the ends of the band, or die too fast for any.
+    Random random(8);
+    for (const auto& [size, t60_s] : {std::pair(100, 1.0), {500, 0.2}, {1500, 0.4}, {3000, 0.8}, {9000, 3}}) {
+        auto modes = random.modes(size, 20, 23000, t60_s, 5 * t60_s);
+        modes.insert(modes.end(), {{0, 0.1, 3}, {0.5, 0.1, 1}, {23999, 0.1, 2}, {5000, 1, 300}, {9000, 0.1, 0}});
+        Vector in = random.noise(16000);
+        in.segment(7000, 4300).setZero();
+        const Vector truth = driven(modes, 48000, in);
+        for (const Kernel* kernel : all_kernels()) {
+            Bank bank(1, 1, *kernel);
+            bank.set_model(share(typed_model(modes)));
+            const double error = error_db(play(bank, in).bottomRows(12000), truth.tail(12000));
+            BOOST_TEST(error < -120, kernel->name << ", " << size << " modes: " << error);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(long_steps_take_a_change_at_any_point) {
+    Random random(9);
+    for (const Index size : {60, 1200}) {
+        const Model string = make_body({Body::string, 15, size, DecayTimes{6, 1, 12000}});
+        Bank fast(2, 2);
+        Bank exact(2, 2);
+        exact.set_exact(true);
+        for (Bank* bank : {&fast, &exact}) {
+            bank->set_ramp_s(0);
+            bank->set_model(share(string));
+            bank->set_position(Side::input, 1, {0.21});
+            bank->set_position(Side::output, 1, {0.37});
+        }
+        for (Index turn = 0; turn < 24; ++turn) {
+            Matrix in(64 * (170 + turn), 2);
+            in << random.noise(in.rows()), random.noise(in.rows());
+            in.bottomRows(turn % 3 * 64 * 14).setZero(); // The input ends in the last step, or before it
+            const double place = random.uniform(0.1, 0.9);
+            const Index block = turn % 6 == 5 ? 48 : 64;
+            for (Bank* bank : {&fast, &exact}) {
+                if (turn % 4 == 0)
+                    bank->set_position(Side::input, 0, {place});
+                else if (turn % 4 == 1)
+                    bank->set_tilt(-place);
+                else if (turn % 4 == 2)
+                    bank->set_model(share(string));
+                else if (turn == 11)
+                    bank->clear();
+                bank->strike(1, 0, turn);
+            }
+            const double error = error_db(play(fast, in, block), play(exact, in, block));
+            BOOST_TEST(error < -120, size << " modes, turn " << turn << ": " << error);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(long_steps_give_way_to_a_vibrato_and_end_in_silence) {
+    Random random(10);
+    const auto modes = random.modes(9000, 30, 16000, 0.4, 0.5);
+    const Vector in = random.noise(7040);
+    Vector semitones = Vector::Zero(in.size());
+    semitones.tail(1280) = 0.1 * (1 - Eigen::ArrayXd::LinSpaced(1280, 0, 1).cos());
+    Bank bank;
+    bank.set_model(share(typed_model(modes)));
+    BOOST_TEST(error_db(play(bank, in, 64, semitones), modulated(modes, in, semitones)) < -80);
+    BOOST_TEST(ring(bank, 120000).bottomRows(2000).isZero(0));
+    BOOST_TEST(!bank.sounding());
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -200,6 +200,26 @@ BOOST_AUTO_TEST_CASE(a_bank_is_changed_and_played_without_the_heap, *boost::unit
     play.after([&] { bank.set_exact(true); });
 }
 
+BOOST_AUTO_TEST_CASE(so_are_its_long_steps, *boost::unit_test::precondition(watches_heap)) {
+    Bank bank(2, 2);
+    const Vector noise = Random(1).noise(9600);
+    const Vector silence = Vector::Zero(noise.size());
+    Matrix out(noise.size(), 2);
+    for (const Index size : {9000, 3000, 500, 100}) {
+        bank.set_model(share(make_body({Body::string, 2, size, DecayTimes{3, 1, 12000}})));
+        const long before = heap_calls;
+        for (const double factor : {1.0, 0.3, 0.1}) {
+            bank.set_decay_factor(factor);
+            bank.set_position(Side::output, 1, {factor / 2});
+            for (const double* in : {noise.data(), silence.data()})
+                bank.process(std::array{in, in}.data(), nullptr, std::array{&out(0, 0), &out(0, 1)}.data(), out.rows());
+        }
+        const long calls = heap_calls - before;
+        BOOST_TEST(calls == 0, calls << " calls with " << size << " modes");
+        BOOST_TEST(largest(out) > 0);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(so_is_a_loop, *boost::unit_test::precondition(watches_heap)) {
     DelayLoop loop;
     const Model rows = split_into_loops(make_body({Body::string, 110, 40, {}, 1e-4})).loops;

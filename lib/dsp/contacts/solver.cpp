@@ -50,10 +50,9 @@ void ContactSolver::start_sample(Index n) noexcept {
 }
 
 Stepper::Request ContactSolver::step_request(bool driven) const noexcept {
-    // The fast ways take long to tune, so they wait until the controls rest. In short blocks they would let the state
-    // lag, from which the forces are found.
-    const bool exact = request_->exact || request_->samples < chunk_samples || held_.tuned_samples < 4 * chunk_samples;
-    return {request_->samples, unmoved_, unit_ramp, zero_ramp, driven, exact, /*settled=*/true};
+    // The fast ways take long to tune, so they wait until the controls rest.
+    const bool exact = request_->exact || held_.tuned_samples < 4 * chunk_samples;
+    return {request_->samples, unmoved_, unit_ramp, zero_ramp, driven, exact, /*settled=*/true, /*watched=*/true};
 }
 
 void ContactSolver::offer() noexcept {

@@ -120,7 +120,7 @@ private:
 template <class S, int Terms, bool Gather, bool Spread>
 void band_pass(const LaneState& state, const GridBand& band, const BandStep& step, Index port, bool first,
                bool last) noexcept {
-    const Index rows = 2 * (port * grid::rows + band.first_row);
+    const Index rows = 2 * (port * step.rows + band.first_row);
     BandPass<S, Terms, Gather, Spread>(state, step, port, first, last)
         .run(band, Gather ? step.spectra + rows : nullptr, Spread ? step.heard + rows : nullptr);
 }

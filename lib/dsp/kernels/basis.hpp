@@ -144,6 +144,25 @@ void filter(const float* taps, Index length, const float* in, float* out) noexce
 }
 
 template <class S>
+void add_filtered(const double* taps, Index length, const double* in, double* out) noexcept {
+    using V = typename S::Doubles;
+    constexpr Index vectors = 8;
+    for (Index start = 0; start < chunk_samples; start += vectors * S::doubles) {
+        std::array<V, vectors> sums;
+#pragma GCC unroll 8
+        for (Index v = 0; v < vectors; ++v)
+            sums[v] = S::load(out + start + v * S::doubles);
+        for (Index tap = 0; tap < length; ++tap)
+#pragma GCC unroll 8
+            for (Index v = 0; v < vectors; ++v)
+                sums[v] += V(taps[tap]) * S::load(in + start + v * S::doubles - tap);
+#pragma GCC unroll 8
+        for (Index v = 0; v < vectors; ++v)
+            S::store(out + start + v * S::doubles, sums[v]);
+    }
+}
+
+template <class S>
 void collapse(float* sums, Index vectors, float* result) noexcept {
     using V = typename S::Floats;
     for (Index first = 0; first < vectors; first += S::floats) {

@@ -45,12 +45,12 @@ void grid_weights(const PolePower& poles, const GridGroup& group, float* weights
     std::array<float, S::floats> damping{};
     for (Index l = 0; l < S::floats; ++l) {
         const double angle = poles.angle[group.lane + l] * poles.angle_scale;
-        const double place = (angle < half_turn ? angle : half_turn) / grid::row_angle;
+        const double place = (angle < half_turn ? angle : half_turn) * poles.samples / grid::row_angle - group.shift;
         const auto row = static_cast<int>(place + 0.25);
         nearest[l] = static_cast<float>(row + grid::row_of_dc - group.first_row);
         offset[l] = static_cast<float>(place - row);
-        damping[l] =
-            static_cast<float>((poles.decay[group.lane + l] * poles.decay_scale + poles.damper) / grid::row_angle);
+        damping[l] = static_cast<float>((poles.decay[group.lane + l] * poles.decay_scale + poles.damper) *
+                                        poles.samples / grid::row_angle);
     }
     const V width = S::load(damping.data());
     for (Index row = 0; row < group.rows; ++row) {
@@ -83,7 +83,7 @@ template <class S, int Inputs, int Outputs>
                                               Index first, const Wide<S>& middle, Wide<S>& driven) {
     using V = typename S::Floats;
     const auto at = [&](const double* column) { return Wide<S>::load(column + group.lane, state.stride); };
-    const Index start = 2 * (first * grid::rows + group.first_row);
+    const Index start = 2 * (first * step.rows + group.first_row);
     const Index rows = group.rows;
     const float* const weights = step.weights + group.weights;
     std::array<Pair<V>, Outputs> amplitudes;
@@ -96,13 +96,13 @@ template <class S, int Inputs, int Outputs>
     for (Index row = 0; row < rows; ++row) {
         const Pair<V> weight = load_pair<S>(weights + 2 * row * S::floats, S::floats);
         for (int i = 0; i < Inputs; ++i) {
-            const V re(step.spectra[start + 2 * (i * grid::rows + row)]);
-            const V im(step.spectra[start + 2 * (i * grid::rows + row) + 1]);
+            const V re(step.spectra[start + 2 * (i * step.rows + row)]);
+            const V im(step.spectra[start + 2 * (i * step.rows + row) + 1]);
             straight[i] = {straight[i].re + weight.re * re, straight[i].im + weight.im * re};
             crossed[i] = {crossed[i].re + weight.im * im, crossed[i].im + weight.re * im};
         }
         for (int o = 0; o < Outputs; ++o) {
-            float* const sums = step.sums + (start + 2 * (o * grid::rows + row)) * S::floats;
+            float* const sums = step.sums + (start + 2 * (o * step.rows + row)) * S::floats;
             Pair<V> sum = load_pair<S>(sums, S::floats);
             sum.add(weight, amplitudes[o]);
             store_pair<S>(sums, S::floats, sum);

@@ -2,6 +2,7 @@
 
 #include "band.hpp"
 #include "basis.hpp"
+#include "fourier.hpp"
 #include "grid.hpp"
 #include "list.hpp"
 #include "panel.hpp"
@@ -48,7 +49,10 @@ constexpr Kernel make_kernel(const char* name) {
             amplify<S>,
             sum_sections<S>,
             table_feed<S>,
-            add_floats<S>};
+            add_floats<S>,
+            fourier<S>,
+            add_products<S>,
+            add_filtered<S>};
 }
 
 } // namespace modal::kernels

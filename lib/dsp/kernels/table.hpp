@@ -1,51 +1,93 @@
 // A small bank's own powers as its basis. The table has only those of the first quarter of a chunk, so that many voices
-// fit in the cache; the later quarters are the first, times the last power.
+// fit in the cache; the later quarters are the first, times the last power. It has them twice, so that no sum has to
+// run across a vector: first with a lane in each element, for the input, and then with a sample in each, for the
+// output.
 #pragma once
 
 #include "pair.hpp"
 
 namespace modal::kernels {
 
-inline constexpr Index quarter = table_powers - 1;
+inline constexpr Index quarters = 4;
+inline constexpr Index quarter = chunk_samples / quarters;
+static_assert(table_powers == 2 * quarter + 1);
 
 template <class S>
 Pair<typename S::Floats> power_at(const float* table, Index lane, Index power) noexcept {
-    return load_pair<S>(table + 2 * (lane * table_powers + power * S::floats), S::floats);
+    return load_pair<S>(table + 2 * (lane * (quarter + 1) + power * S::floats), S::floats);
 }
 
 template <class S>
 void fill_table(const double* poles, Index stride, Index lanes, float* table) noexcept {
     using V = typename S::Floats;
-    for (Index lane = 0; lane < lanes; lane += S::floats) {
+    float* by_sample = table + 2 * lanes * (quarter + 1);
+    for (Index lane = 0; lane < lanes; lane += S::floats, table += 2 * S::floats * (quarter + 1)) {
         const Wide<S> pole = Wide<S>::load(poles + lane, stride);
         Wide<S> power = Wide<S>::widen({V(1), V(0)});
-        for (Index k = 0; k < table_powers; ++k, power = power * pole, table += 2 * S::floats)
-            store_pair<S>(table, S::floats, power.narrow());
+        for (Index k = 0; k <= quarter; ++k, power = power * pole)
+            store_pair<S>(table + 2 * k * S::floats, S::floats, power.narrow());
+        for (Index l = 0; l < S::floats; ++l, by_sample += 2 * quarter)
+#pragma GCC unroll 16
+            for (Index k = 0; k < quarter; ++k) {
+                by_sample[k] = table[2 * k * S::floats + l];
+                by_sample[quarter + k] = table[(2 * k + 1) * S::floats + l];
+            }
+    }
+}
+
+/// So many lanes are summed by themselves, which keeps the rounding low.
+inline constexpr Index batch_lanes = 32;
+
+/// `amplitudes` has batch_lanes real and as many imaginary parts for the start of each quarter.
+template <class S>
+[[gnu::always_inline]] inline void add_batch(const float* by_sample, const float* amplitudes, Index lanes, bool adds,
+                                             float* signal) noexcept {
+    using V = typename S::Floats;
+    // Eight sums keep the CPU busy. Where one vector is a whole quarter, the imaginary parts get four of their own.
+    constexpr Index across = S::floats < quarter ? 2 : 1;
+    for (Index start = 0; start < quarter; start += across * S::floats) {
+        std::array<V, 2 * quarters> sums;
+#pragma GCC unroll 8
+        for (V& sum : sums)
+            sum = V(0);
+        for (Index lane = 0; lane < lanes; ++lane)
+#pragma GCC unroll 2
+            for (Index part = 0; part < 2; ++part) {
+                const float* const powers = by_sample + (2 * lane + part) * quarter + start;
+                const std::array<V, 2> power{S::load(powers), S::load(powers + (across - 1) * S::floats)};
+#pragma GCC unroll 4
+                for (Index q = 0; q < quarters; ++q) {
+                    const V amplitude(amplitudes[(2 * q + part) * batch_lanes + lane]);
+                    for (Index v = 0; v < across; ++v)
+                        sums[2 * q + (across == 1 ? part : v)] += amplitude * power[v];
+                }
+            }
+#pragma GCC unroll 4
+        for (Index q = 0; q < quarters; ++q)
+            for (Index v = 0; v < across; ++v) {
+                float* const place = signal + q * quarter + start + v * S::floats;
+                const V sum = across == 1 ? sums[2 * q] + sums[2 * q + 1] : sums[2 * q + v];
+                S::store(place, adds ? S::load(place) + sum : sum);
+            }
     }
 }
 
 template <class S>
 void table_signal(const float* table, Index lanes, float* spectrum, float* signal) noexcept {
     using V = typename S::Floats;
-    constexpr Index at_once = S::floats > 8 ? S::floats : 8;
-    for (Index n = 0; n < chunk_samples; n += at_once) {
-        std::array<V, at_once> sums;
-#pragma GCC unroll 16
-        for (V& sum : sums)
-            sum = V(0);
-        for (Index lane = 0; lane < lanes; lane += S::floats) {
-            const Pair<V> amplitude = load_pair<S>(spectrum + lane, lanes);
-#pragma GCC unroll 16
-            for (Index k = 0; k < at_once; ++k) {
-                const Pair<V> power = power_at<S>(table, lane, n % quarter + k);
-                sums[k] = sums[k] + amplitude.re * power.re - amplitude.im * power.im;
-            }
-            if ((n + at_once) % quarter == 0)
-                store_pair<S>(spectrum + lane, lanes, amplitude * power_at<S>(table, lane, quarter));
+    for (Index first = 0; first < lanes || first == 0; first += batch_lanes) {
+        const Index size = lanes - first < batch_lanes ? lanes - first : batch_lanes;
+        alignas(64) std::array<float, 2 * quarters * batch_lanes> amplitudes;
+#pragma GCC unroll 1
+        for (Index lane = 0; lane < size; lane += S::floats) {
+            const Pair<V> step = power_at<S>(table, first + lane, quarter);
+            Pair<V> amplitude = load_pair<S>(spectrum + first + lane, lanes);
+#pragma GCC unroll 4
+            for (Index q = 0; q < quarters; ++q, amplitude = amplitude * step)
+                store_pair<S>(amplitudes.data() + 2 * q * batch_lanes + lane, batch_lanes,
+                              Pair<V>{amplitude.re, -amplitude.im});
         }
-#pragma GCC unroll 8
-        for (Index k = 0; k < at_once; k += S::floats)
-            S::store(signal + n + k, S::sums(sums.data() + k));
+        add_batch<S>(table + 2 * (lanes * (quarter + 1) + first * quarter), amplitudes.data(), size, first > 0, signal);
     }
 }
 
@@ -54,7 +96,6 @@ template <class S>
 [[gnu::always_inline]] inline Pair<typename S::Floats> rung_at(const float* table, Index lane,
                                                                const float* signal) noexcept {
     using V = typename S::Floats;
-    constexpr Index quarters = chunk_samples / quarter;
     std::array<Pair<V>, quarters> sums;
     for (Pair<V>& sum : sums)
         sum = {V(0), V(0)};

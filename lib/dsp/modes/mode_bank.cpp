@@ -101,14 +101,14 @@ void ModeBank::copy_ringing(ModeBank& other) noexcept {
 }
 
 bool ModeBank::offer(const Stepper::Request& request, const Chunks& in) noexcept {
-    const auto& [samples, pitch, damping, damper, driven, exact, settled] = request;
+    const auto& [samples, pitch, damping, damper, driven, exact, settled, watched] = request;
     stepper_.catch_up(lanes_);
     const double ratio = pitch.steady ? pitch.ratios(0) : pitch.mean(0, samples);
     end_->offer(lanes_, {ratio, damping.mean(samples), damper.mean(samples)}, driven ? &in : nullptr);
     if (glide_.moving())
         end_->forget();
-    const bool rings_freely = !driven && !exact && pitch.steady && !changing() && lanes_.in.fade_samples_left() == 0 &&
-                              lanes_.live == lanes_.audible;
+    const bool rings_freely = !driven && !exact && samples == chunk_samples && pitch.steady && !changing() &&
+                              lanes_.in.fade_samples_left() == 0 && lanes_.live == lanes_.audible;
     if (rings_freely)
         end_->ring(lanes_);
     return rings_freely;
@@ -128,20 +128,21 @@ void ModeBank::process(const Chunks& in, double input_peak, Chunks& out, Index s
         stepper_.catch_up(lanes_);
     if (!retired_)
         gains_.follow(lanes_, *model_, ratio, samples, ramp_samples, settled_);
-    // In short blocks the fast ways would let the state lag, which a bridge reads.
-    const bool exact = exact_ || retired_ || model_->needs_double() || (end_ != nullptr && samples < chunk_samples);
+    const bool exact = exact_ || retired_ || model_->needs_double();
     const Stepper::Request request{
-        samples, pitch, damping, damper, driven, exact, std::exchange(retune_, false) || settled_};
+        samples, pitch, damping, damper, driven, exact, std::exchange(retune_, false) || settled_, end_ != nullptr};
     if (end_ != nullptr && offer(request, in))
         out.setZero();
     else
         stepper_.step(lanes_, glide_, request, in, out);
     settled_ = false;
-    if ((unchecked_samples_ += samples) >= check_samples && !stepper_.lags()) {
+    if ((unchecked_samples_ += samples) >= check_samples) {
         unchecked_samples_ = 0;
         lanes_.drop_dead_ends(input_peak_ * died_away);
-        if (!driven && !lanes_.drop_dead(input_peak_ * died_away))
+        if (!driven && !stepper_.holds_input() && !lanes_.drop_dead(input_peak_ * died_away)) {
             input_peak_ = 0;
+            stepper_.forget();
+        }
     }
 }
 

@@ -6,6 +6,8 @@ namespace {
 /// How long a model in slices rings on under one that cannot take over its ringing. A room's tail is cut short by less,
 /// and two rooms cost double for longer.
 constexpr double ring_out_s = 0.4;
+/// When a vibrato begins, only so many modes end their strides in one chunk. More could cost a dropout.
+constexpr Index most_waking_modes = 50000;
 
 } // namespace
 
@@ -18,6 +20,7 @@ Slices::Slices(Index modes, Index contacts, const PreparedModel* model, const Po
         const bool has_all = k == 0 && (whole_ || contacts > 0);
         slices_.push_back({ModeBank(has_all ? modes : model->slices[k]->sampled.modes(), has_all ? contacts : 0, ports,
                                     kernel, scratch)});
+        slices_.back().bank.stepper().set_turn(k);
     }
 }
 
@@ -113,6 +116,7 @@ void Slices::take_turns(const Request& request, const Chunks& in, Chunks& out) n
     out.topRows(samples).setZero();
     const double lowest = vibrato ? request.pitch.ratios.head(samples).minCoeff() : 0;
     const double highest = vibrato ? request.pitch.ratios.head(samples).maxCoeff() : 0;
+    Index waking_modes = 0;
     backwards_ = !backwards_; // So that it starts with what is still in the cache
     for (Index step = 0; step < count(slices_); ++step) {
         const Index k = backwards_ ? count(slices_) - 1 - step : step;
@@ -120,7 +124,8 @@ void Slices::take_turns(const Request& request, const Chunks& in, Chunks& out) n
         const double ratio = slice.tuning.ratio;
         // A pitch that has left the tape's reach waits for its turn.
         const bool follows =
-            vibrato && k != changed && lowest * 1.06 > ratio && highest < ratio * 1.06 && highest < lowest * 1.01;
+            vibrato && k != changed && lowest * 1.06 > ratio && highest < ratio * 1.06 && highest < lowest * 1.01 &&
+            (!slice.bank.stepper().strides() || (waking_modes += slice.bank.lanes().modes) <= most_waking_modes);
         slice.bank.set_exact(request.exact);
         slice.bank.process(in, fed_ ? request.input_peak : 0, part_, samples, follows ? request.pitch : slice.pitch,
                            Ramp(slice.tuning.damping), request.ramp_samples, Ramp(slice.tuning.damper));

@@ -26,11 +26,11 @@ Complex block_gain(const Ports& ports, const ShapeReader& shapes, const Block& b
 
 } // namespace
 
-Branch::Branch(const BranchRoom& room, const Ports& ports)
-    : to_{Matrix::Zero(count(ports.outputs), count(ports.inputs)),
-          Matrix::Zero(room.placed_taps, count(ports.outputs) * count(ports.inputs)),
-          ComplexMatrix::Zero(room.states, count(ports.inputs)),
-          ComplexMatrix::Zero(room.states, count(ports.outputs))},
+Branch::Branch(const BranchRoom& room, const Ports& ports, const Kernel& kernel)
+    : kernel_(&kernel), to_{Matrix::Zero(count(ports.outputs), count(ports.inputs)),
+                            Matrix::Zero(room.placed_taps, count(ports.outputs) * count(ports.inputs)),
+                            ComplexMatrix::Zero(room.states, count(ports.inputs)),
+                            ComplexMatrix::Zero(room.states, count(ports.outputs))},
       from_(to_), running_(room.blocks), states_(ComplexVector::Zero(room.states)) {}
 
 void Branch::place_taps(const Ports& ports, Index output, Index input) noexcept {
@@ -184,16 +184,25 @@ Chunk Branch::filter(const Placing& placing, const History& in, Index output, In
     const Index own_output = Ports::partner(output, sampled.outputs());
     Chunk sum = Chunk::Zero();
     for (Index i = 0; i < placing.own_share.cols(); ++i) {
-        const auto add = [&](Index delay, double tap) {
-            sum.head(samples) += tap * Eigen::Map<const Vector>(in.at(i, delay), samples);
+        const auto add = [&](Index length, const auto& tap) {
+            Chunk taps;
+            for (Index first = 0; first < length; first += chunk_samples) {
+                const Index size = std::min(chunk_samples, length - first);
+                for (Index n = 0; n < size; ++n)
+                    taps(n) = tap(first + n);
+                if (samples == chunk_samples)
+                    kernel_->add_filtered(taps.data(), size, in.at(i, first), sum.data());
+                for (Index n = 0; n < size && samples < chunk_samples; ++n)
+                    sum.head(samples) += taps(n) * Eigen::Map<const Vector>(in.at(i, first + n), samples);
+            }
         };
         const Index own_input = Ports::partner(i, sampled.inputs());
         const double share = placing.own_share(output, i);
         if (share > 0 && own_output >= 0 && own_input >= 0)
-            for (Index n = 0; n < count(sampled.fir); ++n)
-                add(n, share * sampled.fir[n](own_output, own_input));
-        for (Index n = 0; share < 1 && n < model_->placed_taps.length(); ++n)
-            add(n, placing.taps(n, i * placing.own_share.rows() + output));
+            add(count(sampled.fir), [&](Index n) { return share * sampled.fir[n](own_output, own_input); });
+        if (share < 1)
+            add(model_->placed_taps.length(),
+                [&](Index n) { return placing.taps(n, i * placing.own_share.rows() + output); });
     }
     return sum;
 }

@@ -16,7 +16,7 @@ struct BranchRoom {
 /// are cross-faded with the old, and so are their gains at a new position. Only the constructor allocates.
 class Branch {
 public:
-    Branch(const BranchRoom& room, const Ports& ports);
+    Branch(const BranchRoom& room, const Ports& ports, const Kernel& kernel);
 
     void load(const PreparedModel& model, const Ports& ports) noexcept;
     /// It fades in. A block that is much like the one before it takes over its state.
@@ -63,6 +63,7 @@ private:
         return states_.segment(running_[block].first_state, model_->sampled.blocks[block].a.rows());
     }
 
+    const Kernel* kernel_;
     const PreparedModel* model_ = nullptr;
     bool has_parts_ = false;
     bool settled_ = true;

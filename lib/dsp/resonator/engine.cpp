@@ -51,7 +51,7 @@ Room room_for(const PreparedModel& model, bool struck, Index contacts) noexcept 
 Engine::Engine(const Room& room, const PreparedModel& model, const Ports& ports, const Kernel& kernel,
                StepperScratch& scratch)
     : modes(room.modes, room.contacts, room.struck ? &model : nullptr, ports, kernel, scratch),
-      branch(room.branch, ports), history_(count(ports.inputs)), late_(chunk_samples, count(ports.inputs)) {
+      branch(room.branch, ports, kernel), history_(count(ports.inputs)), late_(chunk_samples, count(ports.inputs)) {
     history_.reach(room.memory_samples);
     if (room.contacts > 0)
         contact = std::make_unique<ContactSolver>(modes.first(), room.modes, room.contacts, count(ports.outputs),

@@ -12,7 +12,8 @@ namespace modal {
 class EnginePool {
 public:
     /// For a model in slices, the engines are made for that `model` alone.
-    EnginePool(Index engines, const Room& own, const PreparedModel& model, const Ports& ports, const Kernel& kernel);
+    EnginePool(Index engines, const Room& own, const PreparedModel& model, const Ports& ports, const Kernel& kernel,
+               bool strides);
     EnginePool(const EnginePool&) = delete;
     EnginePool& operator=(const EnginePool&) = delete;
 

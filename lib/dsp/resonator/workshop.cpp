@@ -22,12 +22,17 @@ Index roomy_contacts(Index contacts) {
     return contacts <= 2 ? contacts : contacts <= 4 ? 4 : most_contacts;
 }
 
+/// A contact could not use them, and a bend would end the strides of all a keyboard's voices in one block.
+bool strides(const Cast& cast, const Room& room) {
+    return cast.voices == 0 && room.contacts == 0 && room.modes >= StrideStepper::least_lanes;
+}
+
 } // namespace
 
 EnginePool::EnginePool(Index engines, const Room& own, const PreparedModel& model, const Ports& ports,
-                       const Kernel& kernel)
+                       const Kernel& kernel, bool strides)
     : room(own), meter(own.modes, kernel), pairing(std::min(own.modes, most_whole_modes)),
-      scratch_(std::max(count(ports.inputs), own.contacts), std::max(count(ports.outputs), own.contacts)) {
+      scratch_(std::max(count(ports.inputs), own.contacts), std::max(count(ports.outputs), own.contacts), strides) {
     for (Index k = 0; k < engines; ++k)
         free_.push_back(&engines_.emplace_back(room, model, ports, kernel, scratch_));
 }
@@ -75,9 +80,10 @@ double Workshop::bytes_of(const Room& room, Index voices) const noexcept {
     const auto inputs = static_cast<double>(std::max(count(ports_.inputs), 2 * room.contacts));
     const auto outputs = static_cast<double>(ports_.outputs.size());
     const double grid = room.modes > TableStepper::most_lanes ? 1e5 + 3e4 * (inputs + outputs) : 0;
+    const double stride = strides(cast_, room) ? 1e5 + 300 * static_cast<double>(room.modes) : 0;
     return static_cast<double>(engines_for(room, voices)) *
-           (6e3 + grid + 2e3 * std::min(64.0, inputs * outputs) +
-            static_cast<double>(room.modes) * ((room.mounted ? 430 : 200) + 32 * (inputs + outputs)) +
+           (6e3 + grid + stride + 2e3 * std::min(64.0, inputs * outputs) +
+            static_cast<double>(room.modes) * ((room.mounted ? 690 : 330) + 32 * (inputs + outputs)) +
             16 * inputs * static_cast<double>(room.memory_samples));
 }
 
@@ -147,7 +153,8 @@ bool Workshop::is_quick(const Model& model, KeyRange keys) const {
 }
 
 std::shared_ptr<EnginePool> Workshop::make_pool(const Room& room, Index voices, const PreparedModel& model) {
-    auto pool = std::make_unique<EnginePool>(engines_for(room, voices), room, model, ports_, *kernel_);
+    auto pool =
+        std::make_unique<EnginePool>(engines_for(room, voices), room, model, ports_, *kernel_, strides(cast_, room));
     if (room.modes > most_whole_modes && room.struck) {
         Ports ports = ports_;
         while (hints_in_use_.exchange(true, std::memory_order_acquire))

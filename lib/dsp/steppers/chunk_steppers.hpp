@@ -56,9 +56,19 @@ public:
     ChunkSignals& hear(Lanes& lanes, Index end, Tuning tuning, Chunks& out) noexcept;
     void feed(Lanes& lanes, const Chunks& in) noexcept;
 
+    /// A step with no input. It works out several chunks at once, since the tables of many voices do not stay in the
+    /// cache from one to the next. The state is out of step until catch_up(), and `spare` keeps a copy meanwhile.
+    void ring(Lanes& lanes, Index end, Tuning tuning, double* spare, Chunks& out) noexcept;
+    bool lags() const noexcept { return played_chunks_ > 0; }
+    void catch_up(Lanes& lanes) noexcept;
+    void forget() noexcept { played_chunks_ = 0; }
+
 private:
+    static constexpr Index rung_chunks = 4;
+
     void tune(const Lanes& lanes, Index end, Tuning tuning) noexcept;
     void prepare(Lanes& lanes, Index end, Tuning tuning, bool driven) noexcept;
+    void sum_up(const LaneState& state, Index output, float* signal) noexcept;
     void render(const LaneState& state, Chunks& out) noexcept;
     void advance(const LaneState& state) noexcept;
 
@@ -67,6 +77,9 @@ private:
     Index end_ = 0;
     LaneValues powers_; ///< The poles, and their powers for a whole chunk
     Buffer<float> table_;
+    Buffer<float> rung_;
+    Index played_chunks_ = 0;       ///< Of those
+    const double* start_ = nullptr; ///< The state before them
     Buffer<float> spectra_;
     ChunkSignals signals_;
 };

@@ -8,11 +8,11 @@ struct BandKind {
     int terms;
     int centres;       ///< From one row to the next
     double radius;     ///< In rows
-    double most_decay; ///< Nepers a sample. A mode that falls faster than the last's leaks through the window's skirts
+    double most_decay; ///< Nepers a sample
     double cost;       ///< Of a vector of lanes, in operations
 };
 constexpr std::array<BandKind, 3> band_kinds{
-    {{4, 8, 0.105, 0.0003, 75}, {6, 2, 0.5, 0.0015, 95}, {8, 1, 1.12, 0.004, 115}}};
+    {{4, 8, 0.105, 0.0003, 75}, {6, 2, 0.5, 0.0015, 95}, {8, 1, 1.12, grid::most_decay, 115}}};
 constexpr double band_overhead = 280;
 constexpr double group_cost = 190;
 constexpr int centre_row = 7;
@@ -58,10 +58,6 @@ const BandTable& band_table(Index kind, int centre) {
     return tables[kind][centre];
 }
 
-double row_of(const Lanes& lanes, Index lane, double ratio) {
-    return std::min(lanes.angle[std::min(lane, lanes.modes - 1)] * ratio, pi) * (1 / grid::row_angle) + grid::row_of_dc;
-}
-
 GridLayout::Rows whole_vectors(Index first, Index end) {
     constexpr Index rows_at_once = widest_vector / 2;
     first = first / rows_at_once * rows_at_once;
@@ -84,6 +80,19 @@ void GridLayout::reserve(const Lanes& lanes) {
     grow(vector_decays_, vectors);
 }
 
+double GridLayout::row_of(const Lanes& lanes, Index lane, double ratio) const noexcept {
+    return std::min(lanes.angle[std::min(lane, lanes.modes - 1)] * ratio, pi) *
+               (scale_.stretch * (1 / grid::row_angle)) +
+           (grid::row_of_dc - static_cast<double>(scale_.shift));
+}
+
+GridLayout::Rows GridLayout::rows_of(LaneRange groups) const noexcept {
+    if (groups.begin == groups.end)
+        return {};
+    const GridGroup& last = groups_[groups.end - 1];
+    return whole_vectors(groups_[groups.begin].first_row, last.first_row + last.rows);
+}
+
 void GridLayout::take_lanes(const Lanes& lanes, LaneRange range, double ratio, double origin_row, Index kind) noexcept {
     for (Index lane = range.begin; lane < range.end; ++lane) {
         offsets_[lane] = static_cast<float>(row_of(lanes, lane, ratio) - origin_row);
@@ -103,14 +112,14 @@ Index GridLayout::add_band(const Lanes& lanes, Index lane, Index end, Tuning mos
     for (Index k = 0; k < count(band_kinds); ++k) {
         const BandKind& kind = band_kinds[k];
         // A mode that dies within a period is a small part of its complex amplitude, and so is too near its error.
-        if (lanes.angle[lane] * most.ratio < 2 * kind.most_decay)
+        if (lanes.angle[lane] * most.ratio * scale_.stretch < 2 * kind.most_decay)
             break;
         const double lowest = row_of(lanes, lane, most.ratio);
         const int centre = std::min(static_cast<int>((lowest + kind.radius) * kind.centres),
-                                    static_cast<int>(grid::rows - grid::band_rows + centre_row) * kind.centres);
+                                    static_cast<int>(scale_.rows - grid::band_rows + centre_row) * kind.centres);
         const double reach = static_cast<double>(centre) / kind.centres + kind.radius;
         Index last = lane;
-        for (; last < std::min(end, lane + grid::band_lanes) && row_of(lanes, last + width_ - 1, most.ratio) <= reach;
+        for (; last < std::min(end, lane + most_band_lanes_) && row_of(lanes, last + width_ - 1, most.ratio) <= reach;
              last += width_)
             if (vector_decays_[last / width_] * most.damping + most.damper > kind.most_decay) {
                 cramped_ = true;
@@ -138,7 +147,7 @@ Index GridLayout::add_band(const Lanes& lanes, Index lane, Index end, Tuning mos
 }
 
 Index GridLayout::add_group(const Lanes& lanes, Index lane, Tuning most) noexcept {
-    if (vector_decays_[lane / width_] * most.damping + most.damper > band_kinds.back().most_decay) {
+    if (vector_decays_[lane / width_] * most.damping + most.damper > grid::most_decay) {
         if (gaps_.empty() || gaps_.back().end != lane)
             gaps_.push_back({lane, lane});
         gaps_.back().end += width_;
@@ -149,7 +158,7 @@ Index GridLayout::add_group(const Lanes& lanes, Index lane, Tuning most) noexcep
     const auto end_row = static_cast<int>(row_of(lanes, lane + width_ - 1, most.ratio) + grid::reach + 1);
     const int weights =
         groups_.empty() ? 0 : groups_.back().weights + groups_.back().rows * 2 * static_cast<int>(width_);
-    groups_.push_back({static_cast<int>(lane), first_row, end_row - first_row, weights});
+    groups_.push_back({static_cast<int>(lane), first_row, end_row - first_row, weights, scale_.shift});
     take_lanes(lanes, {lane, lane + width_}, most.ratio, first_row, count(band_kinds) - 1);
     return width_;
 }
@@ -163,7 +172,9 @@ void GridLayout::arrange_part(const Lanes& lanes, Index end, Tuning most) noexce
     whole_ = {count(groups_), count(bands_), count(gaps_), lane};
 }
 
-void GridLayout::arrange(const Lanes& lanes, Index end, Tuning most) noexcept {
+void GridLayout::arrange(const Lanes& lanes, Index end, Tuning most, GridScale scale, Index most_band_lanes) noexcept {
+    scale_ = scale;
+    most_band_lanes_ = most_band_lanes;
     groups_.clear();
     bands_.clear();
     gaps_.clear();
@@ -181,9 +192,8 @@ void GridLayout::arrange(const Lanes& lanes, Index end, Tuning most) noexcept {
     arrange_part(lanes, tape_end, most);
     on_tape_ = whole_;
     arrange_part(lanes, end, most);
-    Index first = groups_.empty() ? grid::rows : groups_.front().first_row;
+    Index first = groups_.empty() ? scale.rows : groups_.front().first_row;
     Index last = groups_.empty() ? 0 : groups_.back().first_row + groups_.back().rows;
-    group_rows_ = whole_vectors(first, last);
     for (const GridBand& band : bands_) {
         first = std::min<Index>(first, band.first_row);
         last = std::max(last, band.first_row + grid::band_rows);

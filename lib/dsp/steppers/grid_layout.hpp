@@ -4,6 +4,36 @@
 
 namespace modal {
 
+/// A grid for a chunk, or a finer one for a longer step.
+struct GridScale {
+    double stretch = 1; ///< How many times as fine. On it, a mode's losses count as that many times as high
+    float shift = 0;    ///< The rows' frequencies are this many rows higher
+    Index rows = grid::rows;
+};
+
+/// A basis for the kernels that fold a chunk about its middle: evenly spaced frequencies, over a Gaussian window.
+template <Index Rows>
+std::array<float, Rows * chunk_samples> folded_basis(double first_angle, double angle_step, double variance) {
+    constexpr Index half = chunk_samples / 2;
+    std::array<float, Rows * chunk_samples> basis{};
+    for (Index row = 0; row < Rows; ++row)
+        for (Index n = 0; n < half; ++n) {
+            const auto t = static_cast<double>(n - half);
+            const Complex wave =
+                std::polar(std::exp(t * t / (2 * variance)), (first_angle + static_cast<double>(row) * angle_step) * t);
+            basis[row * chunk_samples + n] = static_cast<float>(wave.real());
+            basis[row * chunk_samples + half + n] = static_cast<float>(-wave.imag());
+        }
+    return basis;
+}
+
+/// Calls `use` for each range of the lanes before `end` that lies between the sorted `ranges`.
+template <class Use>
+void for_lanes_outside(const std::vector<LaneRange>& ranges, Index end, const Use& use) {
+    for (Index k = 0; k <= count(ranges); ++k)
+        use(LaneRange{k == 0 ? 0 : ranges[k - 1].end, k < count(ranges) ? ranges[k].begin : end});
+}
+
 /// Which lanes the grid plays as bands, which as groups with weights of their own, and which it leaves. Only the
 /// constructor and reserve() allocate.
 class GridLayout {
@@ -13,9 +43,15 @@ public:
 
     explicit GridLayout(Index width);
     void reserve(const Lanes& lanes);
+    /// How many floats the groups' weights can take. The lanes are sorted, so their spreads add up to no more than the
+    /// grid.
+    static Index most_weights(const Lanes& lanes, Index width, Index rows) noexcept {
+        return 2 * (lanes.stride() * static_cast<Index>(2 * grid::reach + 1) + 2 * rows * width);
+    }
 
     /// For the lanes before `end`, with losses of up to those of `most`.
-    void arrange(const Lanes& lanes, Index end, Tuning most) noexcept;
+    void arrange(const Lanes& lanes, Index end, Tuning most, GridScale scale = {},
+                 Index most_band_lanes = grid::band_lanes) noexcept;
     bool allows(Tuning losses) const noexcept;
     /// Whether it would be otherwise, and better, for lower losses.
     bool is_cramped() const noexcept { return cramped_; }
@@ -33,7 +69,8 @@ public:
         Index count = 0;
     };
     Rows rows() const noexcept { return rows_; }
-    Rows group_rows() const noexcept { return group_rows_; }
+    Rows group_rows() const noexcept { return rows_of({0, count(groups_)}); }
+    Rows rows_of(LaneRange groups) const noexcept;
     const std::vector<GridGroup>& groups() const noexcept { return groups_; }
     const std::vector<GridBand>& bands() const noexcept { return bands_; }
 
@@ -49,6 +86,7 @@ public:
     void list_rest(bool on_tape, Index end, std::vector<LaneRange>& rest) const noexcept;
 
 private:
+    double row_of(const Lanes& lanes, Index lane, double ratio) const noexcept;
     void arrange_part(const Lanes& lanes, Index end, Tuning most) noexcept;
     /// Each returns how many lanes it has taken.
     Index add_band(const Lanes& lanes, Index lane, Index end, Tuning most) noexcept;
@@ -56,13 +94,14 @@ private:
     void take_lanes(const Lanes& lanes, LaneRange range, double ratio, double origin_row, Index kind) noexcept;
 
     Index width_;
+    GridScale scale_;
+    Index most_band_lanes_ = 0;
     std::vector<GridGroup> groups_;
     std::vector<GridBand> bands_;
     std::vector<LaneRange> gaps_;
     Extent whole_;
     Extent on_tape_;
     Rows rows_;
-    Rows group_rows_;
     Buffer<float> offsets_;
     Buffer<float> widths_;
     Buffer<double> vector_decays_; ///< The fastest in each vector of lanes

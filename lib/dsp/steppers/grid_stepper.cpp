@@ -15,20 +15,9 @@ constexpr Index most_rough_changes = 64;
 constexpr Index spectrum_size = 2 * grid::rows;
 constexpr double middle = chunk_samples / 2.0;
 
-/// The first half of each signal.
 const float* fixed_basis() {
-    alignas(64) static const auto basis = [] {
-        std::array<float, grid::rows * chunk_samples> rows{};
-        for (Index row = 0; row < grid::rows; ++row)
-            for (Index n = 0; n < chunk_samples / 2; ++n) {
-                const double t = static_cast<double>(n) - middle;
-                const Complex wave = std::polar(std::exp(t * t / (2 * grid::variance)),
-                                                static_cast<double>(row - grid::row_of_dc) * grid::row_angle * t);
-                rows[row * chunk_samples + n] = static_cast<float>(wave.real());
-                rows[row * chunk_samples + chunk_samples / 2 + n] = static_cast<float>(-wave.imag());
-            }
-        return rows;
-    }();
+    alignas(64) static const auto basis =
+        folded_basis<grid::rows>(-grid::row_of_dc * grid::row_angle, grid::row_angle, grid::variance);
     return basis.data();
 }
 
@@ -37,14 +26,12 @@ const float* fixed_basis() {
 GridStepper::GridStepper(const Kernel& kernel) : kernel_(&kernel), fixed_basis_(fixed_basis()), layout_(kernel.width) {}
 
 void GridStepper::reserve(const Lanes& lanes) {
-    const Index groups = lanes.stride() / kernel_->width;
     const Index inputs = 2 * lanes.in.ports();
     const Index outputs = 2 * lanes.out.ports();
     tuning_ = {};
     layout_.reserve(lanes);
     grow(half_step_, 2 * lanes.stride());
-    // The lanes are sorted, so the groups' spreads add up to no more than the grid.
-    grow(weights_, (groups * static_cast<Index>(2 * grid::reach + 1) + 2 * grid::rows) * 2 * kernel_->width);
+    grow(weights_, GridLayout::most_weights(lanes, kernel_->width, grid::rows));
     grow(tape_basis_, grid::rows * basis_row);
     grow(spectra_, inputs * spectrum_size);
     grow(heard_, outputs * spectrum_size);

@@ -5,6 +5,10 @@ namespace {
 
 /// A pole that does not run straight through the chunk is set anew this often. Its phase is exact at each step.
 constexpr Index tuning_samples = 16;
+/// Steps of several chunks wait for this many calm ones, which is longer than the gaps between a slider's values.
+constexpr Index patience_chunks = 24;
+/// Strides have been prepared, and have saved what that and their end cost, after about this many more.
+constexpr Index repaying_chunks = 96;
 
 } // namespace
 
@@ -15,6 +19,8 @@ Stepper::Stepper(Lanes& lanes, Index modes, Index inputs, Index outputs, const K
     // All that reset() makes only grows. So it is given the largest lanes that the table and the grid may each get.
     const auto make_room = [&](Index size, Index ins) {
         lanes.assign(size, ins, outputs);
+        if (!stride_ && scratch.stride && may_stride(lanes))
+            stride_ = std::make_unique<StrideStepper>(kernel, *scratch.stride);
         reset(lanes);
     };
     make_room(modes, inputs);
@@ -27,7 +33,6 @@ Stepper::Stepper(Lanes& lanes, Index modes, Index inputs, Index outputs, const K
 
 void Stepper::reset(const Lanes& lanes) {
     forget();
-    ahead_.calm_samples = 0;
     poles_tuning_ = {};
     grow(poles_, 2 * lanes.stride());
     ranges_.reserve(lanes.stride() / kernel_->width / 2 + 3);
@@ -35,6 +40,16 @@ void Stepper::reset(const Lanes& lanes) {
         table_.reserve(lanes);
     else if (steps_by_chunk(lanes))
         grid_.reserve(lanes);
+    if (stride_ && may_stride(lanes))
+        stride_->reserve(lanes);
+}
+
+void Stepper::forget() noexcept {
+    ahead_.samples = 0;
+    calm_.samples = calm_.silent_samples = 0;
+    table_.forget();
+    if (stride_)
+        stride_->forget();
 }
 
 void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept {
@@ -71,46 +86,67 @@ void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const 
 }
 
 void Stepper::catch_up(Lanes& lanes) noexcept {
-    ahead_.calm_samples = 0;
+    const Ticks calm_chunks = std::exchange(calm_.samples, 0) / chunk_samples - turn_chunks_;
+    if (calm_chunks > patience_chunks) // Changes at a steady pace would otherwise always cut fresh strides short
+        wary_chunks_ = calm_chunks < patience_chunks + repaying_chunks ? repaying_chunks : 0;
+    calm_.silent_samples = 0;
+    table_.catch_up(lanes);
     if (!lags())
         return;
+    poles_tuning_ = {};
+    if (strides())
+        return stride_->stop(lanes, poles_.data());
     LaneState state = lane_state(lanes, true);
     state.outputs = 0;
-    poles_tuning_ = {};
-    // The lanes in ranges_ have been stepped all along.
-    for (Index k = 0; k <= count(ranges_); ++k) {
-        const LaneRange range{k == 0 ? 0 : ranges_[k - 1].end, k < count(ranges_) ? ranges_[k].begin : ahead_.end};
-        kernel_->raise(pole_power(lanes, ahead_.tuning, 1), range, poles_.data(), lanes.stride());
+    for_lanes_outside(ranges_, calm_.end, [&](LaneRange range) { // Those have been stepped all along
+        kernel_->raise(pole_power(lanes, calm_.tuning, 1), range, poles_.data(), lanes.stride());
         kernel_->recurse(state, poles_.data(), &range, 1, ahead_.in.data(), nullptr, ahead_.samples,
                          scratch_->sums.data());
-    }
-    forget();
+    });
+    ahead_.samples = 0;
 }
 
-bool Stepper::plays_ahead(Lanes& lanes, const Request& request, bool steady, Tuning tuning) noexcept {
-    const Index samples = request.samples;
-    if (samples == chunk_samples && !lags())
-        return false;
-    // Each block costs a convolution for each pair of ports, which a few modes do not repay.
-    const bool fits = chunk_samples % samples == 0 && ahead_.samples + samples <= chunk_samples &&
-                      lanes.live * samples >= 512 * lanes.in.columns() * lanes.out.columns();
-    if (!steady || !fits || tuning != ahead_.tuning || end_of(lanes) != ahead_.end ||
-        lanes.in.fade_samples_left() > 0 || lanes.out.fade_samples_left() > 0) {
-        catch_up(lanes);
-        ahead_.tuning = tuning;
-        ahead_.end = end_of(lanes);
-        return false;
+bool Stepper::stays_calm(Lanes& lanes, const Request& request, bool by_chunk) noexcept {
+    const auto& [samples, pitch, damping, damper, driven, exact, settled, watched] = request;
+    const Tuning tuning{pitch.ratios(0), damping.value(), damper.value()};
+    const bool fits = strides() || table_.lags()
+                          ? samples == chunk_samples
+                          : chunk_samples % samples == 0 && ahead_.samples + samples <= chunk_samples;
+    if (by_chunk && fits && pitch.steady && !damping.moving() && !damper.moving() && tuning == calm_.tuning &&
+        end_of(lanes) == calm_.end && lanes.in.fade_samples_left() == 0 && lanes.out.fade_samples_left() == 0) {
+        calm_.samples += samples;
+        calm_.silent_samples = driven ? 0 : calm_.silent_samples + samples;
+        return true;
     }
-    return (ahead_.calm_samples += samples) > chunk_samples;
+    catch_up(lanes);
+    calm_ = {0, 0, tuning, end_of(lanes)};
+    return false;
+}
+
+bool Stepper::plays_ahead(Lanes& lanes, Index samples) noexcept {
+    // Each block costs a convolution for each pair of ports, which a few modes do not repay.
+    if (samples < chunk_samples && lanes.live * samples >= 512 * lanes.in.columns() * lanes.out.columns())
+        return calm_.samples > chunk_samples;
+    if (ahead_.samples > 0)
+        catch_up(lanes);
+    return false;
+}
+
+bool Stepper::plays_stride(Lanes& lanes) noexcept {
+    if (stride_ && !stride_->running() && may_stride(lanes) &&
+        calm_.samples > (patience_chunks + turn_chunks_ + wary_chunks_) * chunk_samples &&
+        stride_->prepare(lanes, calm_.end, calm_.tuning))
+        stride_->start(lanes);
+    return strides();
 }
 
 void Stepper::play_ahead(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept {
     const Index samples = request.samples;
     const Index inputs = lanes.in.columns();
-    if (!lags()) {
+    if (ahead_.samples == 0) {
         ranges_.clear();
-        ahead_.signals = uses_table(lanes) ? &table_.hear(lanes, ahead_.end, ahead_.tuning, ahead_.out)
-                                           : &grid_.hear(lanes, ahead_.end, ahead_.tuning, ahead_.out, ranges_);
+        ahead_.signals = uses_table(lanes) ? &table_.hear(lanes, calm_.end, calm_.tuning, ahead_.out)
+                                           : &grid_.hear(lanes, calm_.end, calm_.tuning, ahead_.out, ranges_);
         ahead_.in.leftCols(inputs).setZero();
         ahead_.driven = false;
     }
@@ -129,11 +165,11 @@ void Stepper::play_ahead(Lanes& lanes, const Request& request, const Chunks& in,
     if ((ahead_.samples += samples) < chunk_samples)
         return;
     uses_table(lanes) ? table_.feed(lanes, ahead_.in) : grid_.feed(lanes, ahead_.in);
-    forget();
+    ahead_.samples = 0;
 }
 
 bool Stepper::play_chunk(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept {
-    const auto& [samples, pitch, damping, damper, driven, exact, settled] = request;
+    const auto& [samples, pitch, damping, damper, driven, exact, settled, watched] = request;
     const Tuning losses{pitch.ratios(0), damping.mean(samples), damper.mean(samples)};
     const Tuning goal{pitch.ratios(0), damping.target(), damper.target()};
     const Index end = end_of(lanes);
@@ -146,17 +182,25 @@ bool Stepper::play_chunk(Lanes& lanes, const Request& request, const Chunks& in,
 }
 
 void Stepper::step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept {
-    const auto& [samples, pitch, damping, damper, driven, exact, settled] = request;
+    const auto& [samples, pitch, damping, damper, driven, exact, settled, watched] = request;
     if (driven && !lanes.in.plain())
         lanes.in.split(in, scratch_->columns_in, samples);
     const Chunks& columns_in = lanes.in.plain() ? in : scratch_->columns_in;
     Chunks& columns_out = lanes.out.plain() ? out : scratch_->columns_out;
 
     const bool by_chunk = steps_by_chunk(lanes) && !exact && !glide.moving();
-    if (plays_ahead(lanes, request, by_chunk && pitch.steady && !damping.moving() && !damper.moving(),
-                    {pitch.ratios(0), damping.value(), damper.value()})) {
+    const bool calm = stays_calm(lanes, request, by_chunk && !watched);
+    if (calm && plays_ahead(lanes, samples)) {
         play_ahead(lanes, request, columns_in, columns_out);
+    } else if (calm && samples == chunk_samples && plays_stride(lanes)) {
+        stride_->step(lanes, driven, columns_in, columns_out, ranges_);
+    } else if (calm && samples == chunk_samples && uses_table(lanes) &&
+               calm_.silent_samples > patience_chunks * chunk_samples) {
+        ranges_.clear();
+        poles_tuning_ = {};
+        table_.ring(lanes, calm_.end, calm_.tuning, poles_.data(), columns_out);
     } else {
+        table_.catch_up(lanes);
         ranges_.clear();
         if (!by_chunk || samples < chunk_samples || !play_chunk(lanes, request, columns_in, columns_out)) {
             columns_out.topLeftCorner(samples, lanes.out.columns()).setZero();

@@ -2,22 +2,25 @@
 
 #include "chunk_steppers.hpp"
 #include "glide.hpp"
+#include "stride_stepper.hpp"
 
 namespace modal {
 
 /// What a stepper needs only within one step, so that many can share it.
 struct StepperScratch {
-    StepperScratch(Index inputs, Index outputs)
+    /// Without `strides`, the steppers only step by the chunk.
+    StepperScratch(Index inputs, Index outputs, bool strides)
         : columns_in(Chunks::Zero(chunk_samples, 2 * inputs)), columns_out(Chunks::Zero(chunk_samples, 2 * outputs)),
-          sums(columns_out.size() * widest_vector) {}
+          sums(columns_out.size() * widest_vector), stride(strides ? std::make_unique<StrideScratch>() : nullptr) {}
 
     Chunks columns_in;
     Chunks columns_out;
     Buffer<double> sums;
+    std::unique_ptr<StrideScratch> stride;
 };
 
-/// Moves lanes on through a chunk: by the table or the grid where they may be used, and else by the recursion. Only the
-/// constructor allocates.
+/// Moves lanes on through a chunk: by strides, the table or the grid where they may be used, and else by the recursion.
+/// Only the constructor allocates.
 class Stepper {
 public:
     /// Makes room, also in `lanes`, for up to so many modes and ports.
@@ -25,6 +28,9 @@ public:
 
     /// Call it when the lanes have other poles or another size.
     void reset(const Lanes& lanes);
+
+    /// It waits this many chunks longer before it strides, so that the slices of a model are out of step.
+    void set_turn(Index chunks) noexcept { turn_chunks_ = chunks; }
 
     struct Request {
         Index samples;
@@ -34,29 +40,42 @@ public:
         bool driven;  ///< Or else the input is silent
         bool exact;   ///< Only the recursion will do
         bool settled; ///< Nothing has been played since the controls came to rest
+        bool watched; ///< Someone reads the state after every step, so it must not lag
     };
     void step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept;
 
-    /// At rest, blocks shorter than a chunk are played from one step for the whole chunk, and the lanes' state lags
-    /// meanwhile. Call one of these before anything reads or changes the lanes: it catches up, or forgets the input.
+    /// At rest, a step may be longer than a block: a chunk where blocks are short, or several chunks. The lanes' state
+    /// is out of step meanwhile. Call one of these before anything reads or changes the lanes: it catches up, or
+    /// forgets the input.
     void catch_up(Lanes& lanes) noexcept;
-    void forget() noexcept { ahead_.samples = 0; }
-    bool lags() const noexcept { return ahead_.samples > 0; }
-    bool holds_input() const noexcept { return lags() && ahead_.driven; }
+    void forget() noexcept;
+    bool strides() const noexcept { return stride_ && stride_->running(); }
+    bool lags() const noexcept { return ahead_.samples > 0 || table_.lags() || strides(); }
+    bool holds_input() const noexcept {
+        return strides() ? stride_->holds_input() : ahead_.samples > 0 && ahead_.driven;
+    }
 
 private:
     /// A chunk that is being played bit by bit.
     struct Ahead {
-        Index samples = 0;      ///< Played so far
-        Ticks calm_samples = 0; ///< Since anything changed
+        Index samples = 0; ///< Played so far
         bool driven = false;
-        Tuning tuning;
-        Index end = 0;
         ChunkSignals* signals = nullptr;
         Chunks in;
         Chunks out; ///< Without that input
     };
-    bool plays_ahead(Lanes& lanes, const Request& request, bool steady, Tuning tuning) noexcept;
+    /// What has not changed for so long.
+    struct Calm {
+        Ticks samples = 0;
+        Ticks silent_samples = 0; ///< The last of them, with no input
+        Tuning tuning;
+        Index end = 0;
+    };
+    /// If anything has changed, it catches up.
+    bool stays_calm(Lanes& lanes, const Request& request, bool by_chunk) noexcept;
+    /// Each says whether the next samples are played as part of a longer step.
+    bool plays_ahead(Lanes& lanes, Index samples) noexcept;
+    bool plays_stride(Lanes& lanes) noexcept;
     void play_ahead(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept;
     bool play_chunk(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept;
     Index end_of(const Lanes& lanes) const noexcept { return round_up(lanes.live, std::max<Index>(kernel_->width, 8)); }
@@ -67,17 +86,25 @@ private:
         return lanes.in.ports() * lanes.out.ports() <= most_pairs;
     }
     static bool uses_table(const Lanes& lanes) noexcept { return lanes.modes <= TableStepper::most_lanes; }
+    static bool may_stride(const Lanes& lanes) noexcept {
+        return lanes.modes >= StrideStepper::least_lanes &&
+               lanes.in.ports() * lanes.out.ports() <= StrideStepper::most_pairs;
+    }
     void recurse(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept;
 
     const Kernel* kernel_;
     TableStepper table_;
     GridStepper grid_;
-    std::vector<LaneRange> ranges_; ///< What they leave to the recursion
+    std::unique_ptr<StrideStepper> stride_; ///< Null if it never may
+    std::vector<LaneRange> ranges_;         ///< What they leave to the recursion
     Buffer<double> poles_;
     Tuning poles_tuning_; ///< Empty while the poles move
     LaneRange poles_range_{0, 0};
     StepperScratch* scratch_;
     Ahead ahead_;
+    Calm calm_;
+    Index turn_chunks_ = 0;
+    Index wary_chunks_ = 0; ///< It waits this much longer, since its last strides were soon cut short
 };
 
 } // namespace modal

@@ -25,6 +25,7 @@ void TableStepper::reserve(const Lanes& lanes) {
     end_ = 0;
     powers_.reserve(lanes.stride(), 2);
     grow(table_, 2 * rows * table_powers);
+    grow(rung_, rung_chunks * chunk_samples * lanes.out.ports());
     grow(spectra_, 2 * rows * 2 * lanes.in.ports());
     signals_.reserve(lanes.in.ports(), lanes.out.ports());
 }
@@ -53,11 +54,15 @@ void TableStepper::prepare(Lanes& lanes, Index end, Tuning tuning, bool driven) 
         }
 }
 
+void TableStepper::sum_up(const LaneState& state, Index output, float* signal) noexcept {
+    kernel_->table_amplitudes(state.output_gains[output], state.x, state.stride, end_, spectra_.data());
+    kernel_->table_signal(table_.data(), end_, spectra_.data(), signal);
+}
+
 void TableStepper::render(const LaneState& state, Chunks& out) noexcept {
     for (Index o = 0; o < state.outputs; ++o) {
-        kernel_->table_amplitudes(state.output_gains[o], state.x, state.stride, end_, spectra_.data());
         FloatChunk signal;
-        kernel_->table_signal(table_.data(), end_, spectra_.data(), signal.data());
+        sum_up(state, o, signal.data());
         signals_.render(*kernel_, signal, state.inputs, out, o);
     }
 }
@@ -74,6 +79,30 @@ void TableStepper::step(Lanes& lanes, Index end, Tuning tuning, bool driven, con
     signals_.take(*kernel_, in, state.inputs);
     render(state, out);
     advance(state);
+}
+
+void TableStepper::ring(Lanes& lanes, Index end, Tuning tuning, double* spare, Chunks& out) noexcept {
+    const Index outputs = lanes.out.columns();
+    if (!lags()) {
+        prepare(lanes, end, tuning, false);
+        const LaneState state = lane_state(lanes, false);
+        start_ = spare;
+        std::copy_n(state.x, 2 * state.stride, spare);
+        for (Index chunk = 0; chunk < rung_chunks; ++chunk) {
+            for (Index o = 0; o < outputs; ++o)
+                sum_up(state, o, &rung_[(chunk * outputs + o) * chunk_samples]);
+            advance(state);
+        }
+    }
+    kernel_->take(&rung_[played_chunks_ * outputs * chunk_samples], out.data(), outputs * chunk_samples);
+    played_chunks_ = (played_chunks_ + 1) % rung_chunks;
+}
+
+void TableStepper::catch_up(Lanes& lanes) noexcept {
+    if (lags())
+        std::copy_n(start_, 2 * lanes.stride(), lanes.state.column());
+    for (; lags(); --played_chunks_)
+        advance(lane_state(lanes, false));
 }
 
 ChunkSignals& TableStepper::hear(Lanes& lanes, Index end, Tuning tuning, Chunks& out) noexcept {

@@ -10,14 +10,15 @@ constexpr double highest_key = 108;
 /// Each key has a level of its own, and they are measured one after the other, this much faster than a bank's.
 constexpr Index level_shares = 4;
 
-/// With equal power between the two nearest outputs.
-double fanned_gain(double key, Index output, Index outputs) {
+} // namespace
+
+Fan::Fan(double own_key, Index outputs) noexcept : key(own_key) {
     const double place =
         std::clamp((key - lowest_key) / (highest_key - lowest_key), 0.0, 1.0) * static_cast<double>(outputs - 1);
-    return std::cos(pi / 2 * std::min(1.0, std::abs(place - static_cast<double>(output))));
+    first = static_cast<Index>(place);
+    for (Index k = 0; k < 2; ++k)
+        gains[k] = std::cos(pi / 2 * std::abs(place - static_cast<double>(first + k)));
 }
-
-} // namespace
 
 bool Voices::begin_chunk(Voice& voice, Index samples, double peak, bool stirred) noexcept {
     Resonator& body = voice.body;
@@ -65,11 +66,12 @@ void Voices::mix(Voice& voice, Index samples) noexcept {
     constexpr double forgetting_s = 0.05;
     voice.height *= 1 - std::min(1.0, static_cast<double>(samples) / (forgetting_s * rate_hz_));
     const Ramp spread = voice.former ? Ramp(voice.spread) : spread_;
+    const bool is_spread = sound.cols() > 1 && (spread.moving() || spread.target() > 0);
+    if (is_spread && voice.fan.key != voice.key)
+        voice.fan = Fan(voice.key, sound.cols());
     for (Index o = 0; o < sound.cols(); ++o) {
         auto out = out_.col(apart_ ? o * most_voices_ + voice.channel : o).head(samples);
-        const double away = sound.cols() > 1 && (spread.moving() || spread.target() > 0)
-                                ? 1 - fanned_gain(voice.key, o, sound.cols())
-                                : 0;
+        const double away = is_spread ? 1 - voice.fan.gain(o) : 0;
         const bool fans = away != 0 && spread.moving();
         const double gain = o == 0 ? voice.balance : o == 1 ? 1 / voice.balance : 1;
         const double steady_gain = fans ? 0 : gain * (1 - away * spread.target());

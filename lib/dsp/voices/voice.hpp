@@ -14,6 +14,17 @@ struct Voices::Note {
     bool played = true; ///< Or else the pedal only frees its string
 };
 
+/// How `spread` shares a key between the two nearest outputs, with equal power.
+struct Fan {
+    Fan() = default;
+    Fan(double own_key, Index outputs) noexcept;
+    double gain(Index output) const noexcept { return output == first ? gains[0] : output == first + 1 ? gains[1] : 0; }
+
+    double key = infinity;
+    Index first = 0;
+    std::array<double, 2> gains{};
+};
+
 struct Voices::Voice {
     enum class State {
         idle,
@@ -56,6 +67,7 @@ struct Voices::Voice {
     Controls controls;
     double release_per_s = 0;
     double spread = 0;
+    Fan fan;
     double motor_hz = 0;
     double motor_turns = 0;
     Ramp motor_depth;
