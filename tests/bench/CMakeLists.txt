@@ -28,3 +28,6 @@ if(MODAL_EXTERNALS AND CMAKE_SYSTEM_NAME STREQUAL Linux)
     target_include_directories(block_times SYSTEM PRIVATE ${PD_INCLUDE_DIR})
     set_target_properties(block_times PROPERTIES PREFIX "" SUFFIX .pd_linux)
 endif()
+
+add_executable(counted counted.cpp)
+target_link_libraries(counted PRIVATE modal)

@@ -33,15 +33,21 @@ def cost_of_fit():
     table(["Stereo white noise that falls 60 dB in", "Modes", "CPU, s", "Pd's peak memory, MB"], rows)
 
 
-def church():
+def fitted_church():
     fit = Patch()
     fitter = fit.obj("modalfit -sync")
     fit.keep(fitter)
     fit.send(fitter, "method dense, read", DATA / "rooms" / "large_church.wav")
     fit.run()
+    return fit
+
+
+def church():
+    fit = fitted_church()
     def build(patch, source):
         patch.send(patch.obj("modal~ -out 2", source), "read", fit.folder / "model.json")
     times = in_turns({f"`modal~`, {len(fit.model()['modes']):,} modes": lambda: pd_seconds(build, 20),
+                      "The same with AVX2": lambda: pd_seconds(build, 20, env={"MODAL_KERNEL": "avx2"}),
                       "zita-convolver, in all its threads": lambda: float(subprocess.check_output([BUILD / "tests/bench/convolver_bench", "96000"]))}, 3)
     table(["The church: 2 s, one input, two outputs, blocks of 64", "Per cent of a core"], [[name, 100 * time] for name, time in times.items()])
 

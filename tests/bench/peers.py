@@ -1,4 +1,5 @@
 """Other resonator banks on the same modes. Each has seconds(), for a second of noise, and response(), to an impulse."""
+import os
 import struct
 import subprocess
 import tempfile
@@ -42,6 +43,22 @@ class Biquads:
         patch.play([1, 0], source)
         patch.record(self.build(patch, source))
         return patch.run(samples)[0], closed_form(self.modes, RATE, samples)
+
+
+class Resonbank:
+    """ELSE's, from the folder `else` that MODAL_ELSE names. Its filters are of another form, so it has no response()."""
+
+    def __init__(self, modes):
+        self.modes = modes
+
+    def build(self, patch, source):
+        bank = patch.obj("else/resonbank~ -freq " + " ".join(f"{freq:.2f}" for freq in self.modes[:, 0]), source)
+        patch.send(bank, "decay", self.modes[:, 2], at=1)
+        return bank
+
+    def seconds(self):
+        folder = Path(os.environ["MODAL_ELSE"])
+        return pd_seconds(self.build, 1 + 500 / len(self.modes), paths=[folder.parent, folder])
 
 
 CONTROL, AUDIO = 1, 2  # SuperCollider's rates

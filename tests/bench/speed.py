@@ -1,5 +1,6 @@
 """[modal~] inside real Pd, beside its peers. Prints Markdown; a file name as the argument gets a plot."""
 import json
+import os
 import shutil
 import sys
 
@@ -7,10 +8,10 @@ import numpy as np
 
 from measure import RATE, Patch, block_times_ms, in_turns, pd_seconds, table
 from harness import atoms
-from peers import Biquads, Faust, Klank
+from peers import Biquads, Faust, Klank, Resonbank
 from truth import closed_form, convolve, error_db, noise, random_modes
 
-SIZES = (16, 64, 256, 1024, 4096, 16384)
+SIZES = (16, 64, 256, 1024, 4096)
 
 
 def modes_of(size, seed=0):
@@ -65,12 +66,13 @@ def compare():
     banks |= {("Klank in scsynth", size): Klank(modes_of(size)) for size in SIZES if shutil.which("scsynth")}
     banks |= {("Faust's `pm.modeFilter`", size): Faust(modes_of(size)) for size in SIZES[:3] if shutil.which("faust")}
     banks |= {("`[biquad~]` in Pd", size): Biquads(modes_of(size)) for size in SIZES[:4]}
+    banks |= {("ELSE's `resonbank~` in Pd", size): Resonbank(modes_of(size)) for size in SIZES[:4] if "MODAL_ELSE" in os.environ}
     cases = {"ringing": Modal(modes_of(1024), "ringing"), "ports": Modal(modes_of(1024), ports=2),
              "dead": Modal(modes_of(1024), "dead", copies=16), "empty": Modal(modes_of(1024), "empty", copies=16)}
     times = in_turns({key: bank.seconds for key, bank in (banks | cases).items()})
     speeds = {key: key[1] * RATE / times[key] / 1e9 for key in banks}
     names = list(dict.fromkeys(name for name, _ in banks))
-    rows = [[name] + [speeds.get((name, size), "") for size in SIZES] + [f"{error_db(*banks[name, 64].response(10 * RATE)):.0f} dB"] for name in names]
+    rows = [[name] + [speeds.get((name, size), "") for size in SIZES] + [f"{error_db(*banks[name, 64].response(10 * RATE)):.0f} dB" if "ELSE" not in name else ""] for name in names]
     ours, klank = names[0], "Klank in scsynth"
     if klank in names:
         rows.append(["`modal~` over Klank"] + [speeds[ours, size] / speeds[klank, size] for size in SIZES] + [""])
