@@ -140,6 +140,8 @@ void chirp(const LaneState& state, const double* poles, const PoleChirp& motion,
     auto* run = recurse_range<S, -1, -1, Chirps>;
     if (state.outputs == 1 && state.inputs <= 1)
         run = state.inputs == 0 ? recurse_range<S, 0, 1, Chirps> : recurse_range<S, 1, 1, Chirps>;
+    if (state.outputs == 2 && state.inputs <= 1)
+        run = state.inputs == 0 ? recurse_range<S, 0, 2, Chirps> : recurse_range<S, 1, 2, Chirps>;
     for (Index r = 0; r < range_count; ++r)
         run(state, poles, motion, ranges[r], in, scratch, samples);
     for (Index o = 0; o < state.outputs; ++o)
