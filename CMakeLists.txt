@@ -1,10 +1,23 @@
 cmake_minimum_required(VERSION 3.18)
-set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "The oldest macOS to run on")
+# As part of another project, it leaves that one's settings alone.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${CMAKE_CURRENT_SOURCE_DIR}" MODAL_IS_TOP_LEVEL)
+if(MODAL_IS_TOP_LEVEL)
+    set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "The oldest macOS to run on")
+endif()
 project(modal VERSION 1.1.0 DESCRIPTION "Modal synthesis for Pure Data" LANGUAGES CXX)
 
-option(MODAL_EXTERNALS "Build the Pd objects" ON)
+# On macOS and Windows, Pd is one folder with its program and its headers.
+file(GLOB pd_folders /Applications/Pd*.app/Contents/Resources "$ENV{ProgramFiles}/Pd")
+list(REVERSE pd_folders)
+find_path(PD_INCLUDE_DIR g_canvas.h PATHS ${pd_folders} PATH_SUFFIXES pd src)
+set(wants_objects OFF)
+if(MODAL_IS_TOP_LEVEL OR PD_INCLUDE_DIR)
+    set(wants_objects ON)
+endif()
+
+option(MODAL_EXTERNALS "Build the Pd objects" ${wants_objects})
 option(MODAL_PD64 "Also build them for Pd64; needs the m_pd.h of Pd 0.51 or later" ON)
-option(MODAL_TESTS "Build the tests and benchmarks" ON)
+option(MODAL_TESTS "Build the tests and benchmarks" ${MODAL_IS_TOP_LEVEL})
 option(MODAL_WERROR "Treat warnings as errors" OFF)
 cmake_host_system_information(RESULT memory_mb QUERY TOTAL_PHYSICAL_MEMORY)
 set(roomy OFF)
@@ -15,7 +28,10 @@ option(MODAL_UNITY "Compile each layer as one file: faster from scratch, slower 
 option(MODAL_STATIC "Link the library into the objects' binary, as packages and plug-ins need" ${WIN32})
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+    set(CMAKE_BUILD_TYPE Release)
+    if(MODAL_IS_TOP_LEVEL)
+        set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+    endif()
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_STANDARD 17)

@@ -34,20 +34,27 @@ target_compile_options(modal_dsp PRIVATE $<$<CONFIG:Release>:-O3> $<$<CXX_COMPIL
 target_compile_options(modal_dsp PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 
 set(kernels dsp/kernels/scalar.cpp)
-if(MODAL_CPU STREQUAL amd64)
-    list(APPEND kernels dsp/kernels/sse2.cpp dsp/kernels/avx2.cpp dsp/kernels/avx512.cpp)
-    # GCC on Windows does not align the stack for wide vectors.
-    set(unaligned "$<$<AND:$<PLATFORM_ID:Windows>,$<CXX_COMPILER_ID:GNU>>:-Wa,-muse-unaligned-vector-move>")
-    set_property(SOURCE dsp/kernels/avx2.cpp PROPERTY COMPILE_OPTIONS -mavx2 -mfma ${unaligned})
-    set_property(SOURCE dsp/kernels/avx512.cpp PROPERTY COMPILE_OPTIONS
-        -mavx512f -mavx512cd -mavx512dq -mfma -mprefer-vector-width=512 ${unaligned}
-        # GCC 12 warns of the deliberately undefined operands in its own intrinsics.
-        "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized$<SEMICOLON>-Wno-maybe-uninitialized>")
-    if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION MATCHES "^(18|19|20)\\.")
-        set_property(SOURCE dsp/kernels/avx512.cpp APPEND PROPERTY COMPILE_OPTIONS -mevex512) # Zig does not imply it
-    endif()
-elseif(MODAL_CPU STREQUAL arm64)
+if(MODAL_CPU MATCHES "^(arm64|fat)$")
     list(APPEND kernels dsp/kernels/neon.cpp)
+endif()
+if(MODAL_CPU MATCHES "^(amd64|fat)$")
+    list(APPEND kernels dsp/kernels/sse2.cpp dsp/kernels/avx2.cpp dsp/kernels/avx512.cpp)
+    set(avx2 -mavx2 -mfma)
+    set(avx512 -mavx512f -mavx512cd -mavx512dq -mfma -mprefer-vector-width=512)
+    if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION MATCHES "^(18|19|20)\\.")
+        list(APPEND avx512 -mevex512) # Zig does not imply it
+    elseif(CMAKE_CXX_COMPILER_ID STREQUAL GNU) # GCC 12 warns of the deliberately undefined operands in its own intrinsics
+        list(APPEND avx512 -Wno-uninitialized -Wno-maybe-uninitialized)
+    endif()
+    foreach(kernel IN ITEMS avx2 avx512)
+        if(WIN32 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU) # It does not align the stack for wide vectors
+            list(APPEND ${kernel} -Wa,-muse-unaligned-vector-move)
+        elseif(MODAL_CPU STREQUAL fat)
+            list(TRANSFORM ${kernel} PREPEND "-Xarch_x86_64 ")
+        endif()
+        list(JOIN ${kernel} " " flags)
+        set_property(SOURCE dsp/kernels/${kernel}.cpp PROPERTY COMPILE_FLAGS ${flags})
+    endforeach()
 endif()
 # The kernels come last and the widest last of all: of two copies of an inline function, the linker keeps the first.
 add_part(kernels ${kernels})
@@ -63,7 +70,8 @@ else()
     endif()
 endif()
 add_library(modal::modal ALIAS modal)
-target_include_directories(modal PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<INSTALL_INTERFACE:include>)
+target_include_directories(modal PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_compile_definitions(modal PUBLIC ${alignment})
 target_compile_features(modal PUBLIC cxx_std_17)
 target_link_libraries(modal PUBLIC Eigen3::Eigen PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
@@ -73,6 +81,11 @@ install(TARGETS modal EXPORT modal-targets LIBRARY DESTINATION ${MODAL_INSTALL_F
 
 # The public headers, and those of the insides that they include.
 file(GLOB waiting CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*/*.hpp)
+# A project that builds the library includes them by the same names as one that finds it installed. Windows has no links.
+foreach(header IN LISTS waiting)
+    file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${header})
+    file(CONFIGURE OUTPUT include/modal/${name} CONTENT "#include \"@header@\"\n" @ONLY)
+endforeach()
 set(headers "")
 while(waiting)
     list(POP_FRONT waiting header)

@@ -36,10 +36,9 @@ if(NOT converts_numbers)
 endif()
 
 if(MODAL_EXTERNALS)
-    # On macOS and Windows, Pd is one folder with its program and its headers.
-    file(GLOB pd_folders /Applications/Pd*.app/Contents/Resources "$ENV{ProgramFiles}/Pd")
-    list(REVERSE pd_folders)
-    find_header(PD_INCLUDE_DIR g_canvas.h Pd PATHS ${pd_folders} PATH_SUFFIXES pd src)
+    if(NOT PD_INCLUDE_DIR)
+        list(APPEND missing "Pd (g_canvas.h)")
+    endif()
     find_program(MODAL_PD NAMES pd.com pd PATHS ${pd_folders} ${PD_INCLUDE_DIR}/.. PATH_SUFFIXES bin
         DOC "The Pd that plays the demo, and that the objects are tested in")
 endif()

@@ -1,8 +1,6 @@
 # What the compiler makes code for. MODAL_CPU is its name in Pd and deken.
 # CMAKE_SYSTEM_PROCESSOR is the kernel's, which is 64-bit under the 32-bit Raspberry Pi OS.
-if(CMAKE_OSX_ARCHITECTURES MATCHES ";")
-    message(FATAL_ERROR "Build for one of CMAKE_OSX_ARCHITECTURES at a time, and join the results with lipo")
-endif()
+list(REMOVE_ITEM CMAKE_OSX_ARCHITECTURES "") # plugdata's list may end in a semicolon
 
 include(CheckCXXSourceCompiles)
 function(compiler_meets condition result)
@@ -24,6 +22,10 @@ foreach(name condition IN ZIP_LISTS names conditions)
         break()
     endif()
 endforeach()
+# A universal binary for macOS has each file compiled for both CPUs at once.
+if(arm64 IN_LIST CMAKE_OSX_ARCHITECTURES AND x86_64 IN_LIST CMAKE_OSX_ARCHITECTURES)
+    set(MODAL_CPU fat)
+endif()
 
 if(MODAL_CPU MATCHES ^arm AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     add_compile_options(-Wno-psabi) # Or it fills the screen with notes on the calling convention of older GCC

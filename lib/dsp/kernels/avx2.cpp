@@ -1,3 +1,5 @@
+#if defined(__x86_64__)
+
 #include "make_kernel.hpp"
 #include "simd.hpp"
 
@@ -31,3 +33,5 @@ struct Avx2 : kernels::Simd<xsimd::fma3<xsimd::avx2>> {
 const Kernel avx2_kernel = kernels::make_kernel<Avx2>("avx2");
 
 } // namespace modal
+
+#endif

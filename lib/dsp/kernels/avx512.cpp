@@ -1,3 +1,5 @@
+#if defined(__x86_64__)
+
 #include "make_kernel.hpp"
 #include "simd.hpp"
 
@@ -32,3 +34,5 @@ struct Avx512 : kernels::Simd<xsimd::avx512f> {
 const Kernel avx512_kernel = kernels::make_kernel<Avx512>("avx512");
 
 } // namespace modal
+
+#endif

@@ -1,3 +1,5 @@
+#if defined(__aarch64__)
+
 #include "make_kernel.hpp"
 #include "simd.hpp"
 
@@ -16,3 +18,5 @@ struct Neon : kernels::Simd<xsimd::neon64> {
 const Kernel neon_kernel = kernels::make_kernel<Neon>("neon");
 
 } // namespace modal
+
+#endif

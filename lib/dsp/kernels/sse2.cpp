@@ -1,3 +1,5 @@
+#if defined(__x86_64__)
+
 #include "make_kernel.hpp"
 #include "simd.hpp"
 
@@ -16,3 +18,5 @@ struct Sse2 : kernels::Simd<xsimd::sse2> {
 const Kernel sse2_kernel = kernels::make_kernel<Sse2>("sse2");
 
 } // namespace modal
+
+#endif
