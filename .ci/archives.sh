@@ -25,7 +25,7 @@ linux() {
     ./run need qemu-user
     linux_archive linux-amd64 amd64 x86_64
     linux_archive linux-arm64 arm64 aarch64
-    linux_archive linux-armv7 armhf arm
+    linux_archive linux-armv6 armhf arm
     cmake --build build/linux-amd64 --target library_tests
     build/linux-amd64/tests/library_tests
     MODAL_LIBRARY=$PWD/build/linux-amd64/unpacked/modal inside_pd build/linux-amd64 pd

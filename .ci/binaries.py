@@ -26,7 +26,7 @@ def not_of_pd(names):
 
 def linux(path, cpu):
     text = said("readelf", "--wide", "--file-header", "--dynamic", "--version-info", path)
-    expect(path, "CPU", re.search(r"Machine:.* (\S+)\n", text)[1], {"amd64": "X86-64", "arm64": "AArch64", "armv7": "ARM"}[cpu])
+    expect(path, "CPU", re.search(r"Machine:.* (\S+)\n", text)[1], {"amd64": "X86-64", "arm64": "AArch64", "armv6": "ARM"}[cpu])
     needed = {name for name in re.findall(r"NEEDED.*\[(.*)]", text) if not re.match(r"(lib(c|m|dl|pthread)|ld-linux.*)\.so", name)}
     expect(path, "libraries besides glibc", needed, set())
     versions = {tuple(map(int, version.split("."))) for version in re.findall(r"GLIBC_([\d.]+)", text)}

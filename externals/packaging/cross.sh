@@ -1,6 +1,6 @@
 # Builds for other systems, from Linux. ./run and .ci/extended read this file, in the project's root.
 
-all_systems="linux-amd64 linux-arm64 linux-armv7 windows-amd64 macos-arm64 macos-amd64"
+all_systems="linux-amd64 linux-arm64 linux-armv6 windows-amd64 macos-arm64 macos-amd64"
 mingw=x86_64-w64-mingw32-g++-posix
 
 # Takes a system, and says what it needs that is not at hand.
@@ -48,8 +48,8 @@ configure_for() {
     case $1 in
     linux-amd64) configure_zig "$2" Linux "$linux -target x86_64-linux-gnu.2.28" "${@:3}" ;;
     linux-arm64) configure_zig "$2" Linux "$linux -target aarch64-linux-gnu.2.28" "${@:3}" ;;
-    # Debian's armhf, which does not count on NEON.
-    linux-armv7) configure_zig "$2" Linux "$linux -target arm-linux-gnueabihf.2.28 -mcpu=generic+v7a+vfp3d16-neon-d32" "${@:3}" ;;
+    # Pd on the 32-bit Raspberry Pi OS calls itself armv6 on every board. Debian's armhf accepts and runs that too.
+    linux-armv6) configure_zig "$2" Linux "$linux -target arm-linux-gnueabihf.2.28 -mcpu=arm1176jzf_s" "${@:3}" ;;
     macos-arm64) configure_zig "$2" Darwin "-target aarch64-macos.11.0" "${macos[@]}" "${@:3}" ;;
     macos-amd64) configure_zig "$2" Darwin "-target x86_64-macos.11.0" "${macos[@]}" "${@:3}" ;;
     windows-amd64) configure_cross "$2" -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_CXX_COMPILER=$mingw "${@:3}" ;;

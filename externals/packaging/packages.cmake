@@ -1,16 +1,50 @@
-# The target `deken`, and the Debian package that cpack makes.
-set(archive "modal[v${PROJECT_VERSION}]")
-foreach(bits IN LISTS float_sizes)
-    string(APPEND archive "(${CMAKE_SYSTEM_NAME}-${MODAL_CPU}-${bits})")
+# The targets `deken` and `deken_sources`, and the Debian package that cpack makes.
+set(release "${PROJECT_BINARY_DIR}/modal[v${PROJECT_VERSION}]")
+set(cpus ${MODAL_CPU})
+if(MODAL_CPU STREQUAL fat)
+    set(cpus amd64 arm64)
+endif()
+set(archive "${release}")
+foreach(cpu IN LISTS cpus)
+    foreach(bits IN LISTS float_sizes)
+        string(APPEND archive "(${CMAKE_SYSTEM_NAME}-${cpu}-${bits})")
+    endforeach()
 endforeach()
+
+# deken's search knows the objects of an archive from a list beside it, with a tab after each name.
+set(object_list "")
+file(GLOB help_patches CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/help/*-help.pd)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${help_patches})
+foreach(patch IN LISTS help_patches)
+    file(READ ${patch} text)
+    string(REGEX MATCH " DESCRIPTION ([^\n]*), f [0-9]+;" found "${text}")
+    string(REPLACE " \\," "," description "${CMAKE_MATCH_1}")
+    string(REGEX REPLACE "^.*/(.*)-help.pd$" "\\1" name ${patch})
+    string(APPEND object_list "${name}\t${description}\n")
+endforeach()
+set(listed ${PROJECT_BINARY_DIR}/objects.txt)
+file(WRITE ${listed} "${object_list}")
+
 set(staged ${PROJECT_BINARY_DIR}/deken)
 add_custom_target(deken
     COMMAND ${CMAKE_COMMAND} -E rm -rf ${staged}
     COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${staged} --component pd --strip > ${staged}.log
-    COMMAND ${CMAKE_COMMAND} -E chdir ${staged}/lib/pd/extra
-        ${CMAKE_COMMAND} -E tar cf "${PROJECT_BINARY_DIR}/${archive}.dek" --format=zip modal
+    COMMAND ${CMAKE_COMMAND} -E chdir ${staged}/lib/pd/extra ${CMAKE_COMMAND} -E tar cf "${archive}.dek" --format=zip modal
+    COMMAND ${CMAKE_COMMAND} -E copy ${listed} "${archive}.dek.txt"
     VERBATIM)
 add_dependencies(deken objects objects64)
+
+# deken uploads no binaries without their sources.
+install(DIRECTORY ../.ci ../docs ../externals ../help ../lib ../tests DESTINATION modal
+    USE_SOURCE_PERMISSIONS COMPONENT sources EXCLUDE_FROM_ALL PATTERN __pycache__ EXCLUDE)
+install(FILES ../CMakeLists.txt ../LICENSE ../README.md DESTINATION modal COMPONENT sources EXCLUDE_FROM_ALL)
+install(PROGRAMS ../run DESTINATION modal COMPONENT sources EXCLUDE_FROM_ALL)
+add_custom_target(deken_sources
+    COMMAND ${CMAKE_COMMAND} -E rm -rf ${staged}-sources
+    COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${staged}-sources --component sources > ${staged}.log
+    COMMAND ${CMAKE_COMMAND} -E chdir ${staged}-sources ${CMAKE_COMMAND} -E tar cf "${release}(Sources).dek" --format=zip modal
+    COMMAND ${CMAKE_COMMAND} -E copy ${listed} "${release}(Sources).dek.txt"
+    VERBATIM)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME pd-modal)
