@@ -88,7 +88,7 @@ def receivers(canvas, first):
     Left out are those that need the user's own arrays or files, or open the tutorial's next step."""
     boxes = [line for line in canvas if not line.startswith("#X connect")]
     fed = {int(line.split()[4]) for line in canvas if line.startswith("#X connect")}
-    menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and k not in fed and not re.search("response freqs|read .*my-glass| \\d-\\w", line)]
+    menu = [k for k, line in enumerate(boxes) if line.startswith("#X msg") and k not in fed and not re.search("response freqs|read .*my-glass| \\d+-\\w", line)]
     return [f"#X obj 0 0 r click{first + n};\n#X connect {len(boxes) + n} 0 {box} 0;" for n, box in enumerate(menu)], first + len(menu)
 
 
