@@ -80,9 +80,7 @@ boost::test_tools::assertion_result watches_heap(boost::unit_test::test_unit_id 
 #if defined(MODAL_WATCHES_HEAP)
     return true;
 #else
-    boost::test_tools::assertion_result no(false);
-    no.message() << "the heap cannot be watched on this system";
-    return no;
+    return holds_or(false, "the heap cannot be watched on this system");
 #endif
 }
 

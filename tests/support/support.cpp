@@ -121,19 +121,28 @@ std::string data_path(const std::string& name) {
     return words(MODAL_TEST_DATA, "/", name);
 }
 
+boost::test_tools::assertion_result holds_or(bool holds, const char* reason) {
+    boost::test_tools::assertion_result result(holds);
+    result.message() << reason;
+    return result;
+}
+
 boost::unit_test::precondition takes_s(double seconds) {
     return boost::unit_test::precondition([seconds](boost::unit_test::test_unit_id /*test*/) {
         const char* const most = std::getenv("MODAL_TEST_SECONDS");
-        return most == nullptr || seconds <= std::strtod(most, nullptr);
+        return holds_or(most == nullptr || seconds <= std::strtod(most, nullptr),
+                        "it takes longer than MODAL_TEST_SECONDS");
     });
 }
 
 boost::test_tools::assertion_result has_data(boost::unit_test::test_unit_id /*test*/) {
-    return std::filesystem::exists(std::filesystem::u8path(data_path("SOURCES.md")));
+    return holds_or(std::filesystem::exists(std::filesystem::u8path(data_path("SOURCES.md"))),
+                    "MODAL_TEST_DATA names no folder of published models and recordings");
 }
 
 boost::test_tools::assertion_result has_matio(boost::unit_test::test_unit_id /*test*/) {
-    return !contains(error_of([] { write_mat_file(TemporaryFile("probe.mat").path, {}); }), "need the matio library");
+    const std::string error = error_of([] { write_mat_file(TemporaryFile("probe.mat").path, {}); });
+    return holds_or(!contains(error, "need the matio library"), "matio is not installed");
 }
 
 TemporaryFile::TemporaryFile(const std::string& name, const std::string& contents)

@@ -54,6 +54,9 @@ void check_poles(const Model& model, const std::vector<Pole>& poles, double tole
 /// A small file with the layout of another program's.
 std::string other_tools(const std::string& name);
 std::string data_path(const std::string& name);
+/// The result of a precondition, with the reason that is given if the test is skipped.
+boost::test_tools::assertion_result holds_or(bool holds, const char* reason);
+
 /// For a test that needs about this long on a plain machine. It is skipped if MODAL_TEST_SECONDS is less.
 boost::unit_test::precondition takes_s(double seconds);
 
