@@ -68,7 +68,7 @@ class Even(unittest.TestCase):
             with self.subTest(source):
                 found = peaks_db(source, even_settings(16, source), 20)
                 print(f"{source}: {found.min():.2f} to {found.max():.2f} dB")
-                self.assertLess(np.abs(found).max(), 2)
+                self.assertLess(np.abs(found).max(), 0.8)
 
     @takes_s(5)
     def test_on_every_shape(self):
