@@ -5,15 +5,15 @@
 
 namespace modal {
 
-/// Plays a model, struck or as a filter. Player says which thread may call what.
+/// A resonator bank: plays a model as a struck body or as a filter. See Player for the threading rules.
 ///
-/// While the bank sounds, every change takes the ramp's time. A silent bank takes changes at once, and so does a new
-/// strike.
+/// While the bank sounds, every change glides over the ramp time. A silent bank takes changes at once, and a new strike
+/// always sounds with the latest settings.
 class Bank : public ModePlayer {
 public:
     explicit Bank(Index inputs = 1, Index outputs = 1, const Kernel& kernel = best_kernel());
 
-    /// Strikes `delay_samples` into what process() plays next.
+    /// Schedules a strike `delay_samples` after the start of the next process() call.
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;
 
     /// Any output may be the same memory as any input. `semitones` may be null.
@@ -22,9 +22,10 @@ public:
 
     Index inputs() const noexcept { return count(stage_.ports.inputs); }
     Index outputs() const noexcept { return count(stage_.ports.outputs); }
-    /// Whether the model is_rigid(). Transposition, decay, dampers and tilt then do not apply.
+    /// Whether the model is a steep filter (see is_rigid()). Transposition, decay, dampers and tilt do not apply to
+    /// one.
     bool rigid() const noexcept { return given_->last_set->rigid; }
-    /// False when it costs next to nothing, because it has died away or has no model.
+    /// False once the sound has died away, or with no model. process() then costs next to nothing.
     bool sounding() const noexcept { return copies_.awake(); }
 
 private:

@@ -6,41 +6,42 @@
 
 namespace modal {
 
-/// A digital waveguide: a filtered delay loop in tune, or the sum of a model's loops. Player says which thread may call
-/// what, and a model comes in the three steps that ModePlayer describes.
+/// A digital waveguide (Karplus-Strong). It plays either the "plain loop", which is one tuned and filtered delay loop,
+/// or the sum of a model's loops. See Player for the threading rules, and ModePlayer for the three steps that load a
+/// model.
 class DelayLoop : public Player {
 public:
-    /// A model with the delay lines for it. To copy or drop one frees nothing.
+    /// A model with its delay lines. Copying or dropping a Ready never frees memory.
     struct Lines;
     using Ready = std::shared_ptr<Lines>;
 
     explicit DelayLoop(const Kernel& kernel = best_kernel());
 
-    /// Sets the sample rate. What rings is kept if that is unchanged, and else fades out. Allocates.
+    /// Sets the sample rate. The sound goes on if the rate is unchanged, and fades out otherwise. Allocates.
     void prepare(double rate_hz);
 
-    // These describe the plain loop, and return to it from a model.
+    // These setters describe the plain loop. If a model is playing, they switch back to the plain loop.
 
-    /// The pitch wherever the frequency signal has given none.
+    /// The pitch to use when the frequency signal has not given one.
     void set_freq_hz(double freq_hz);
     void set_decay(const DecayTimes& decay);
     void set_odd(bool odd);
     void set_stiffness(double stiffness);
-    /// In place of the decay, until the next set_decay().
+    /// Uses this loop filter in place of the decay times, until the next set_decay().
     void set_filter(const Biquad& filter);
 
-    /// Plays the model's loops. A frequency signal above 0 then says where its fundamental goes. Allocates.
+    /// Plays the model's loops. A frequency signal above 0 then sets the model's fundamental. Allocates.
     void set_model(ModelPtr model);
     Ready make_ready(ModelPtr model) const { return preparer(std::move(model))(); }
     std::function<Ready()> preparer(ModelPtr model) const;
     void take_ready(const Ready& ready);
     bool collect() const;
-    /// Null while it is the plain loop.
+    /// Null while the plain loop is playing.
     ModelPtr model() const noexcept;
-    /// Where along the string the input goes in. Until this is called, it reaches all partials alike.
+    /// The excitation point along the string. Until this is called, the input excites all partials equally.
     void set_position(double position);
 
-    /// The pitch until the frequency signal next changes, also of a model; 0 stops that.
+    /// Overrides the pitch, also that of a model, until the frequency signal next changes. 0 ends the override.
     void overrule_freq_hz(double freq_hz);
 
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;

@@ -13,7 +13,7 @@
 
 namespace modal {
 
-/// MIDI keys and velocities; at first, all.
+/// A range of MIDI keys and velocities. The default covers all of them.
 struct KeyRange {
     double low = -infinity;
     double high = infinity;
@@ -30,18 +30,18 @@ struct KeyRange {
     bool operator==(const KeyRange& other) const noexcept { return covers(other) && other.covers(*this); }
 };
 
-/// How a layer's models are played, beside the player's own controls.
+/// Adjustments to a layer's models, applied on top of the player's controls.
 struct Trim {
     double gain = 1;
     double semitones = 0;
     double tilt_db_per_octave = 0;
-    double damper_factor = 1; ///< Of a released key's decay rate
+    double damper_factor = 1; ///< Multiplies a released key's decay rate
     double balance_db = 0;    ///< The first output gets half of this, and the second loses half
 };
 
-/// What a zone plays at some velocities. Between one layer and the next, it goes over smoothly.
+/// A velocity layer. Velocities between two layers play a blend of both.
 struct Layer {
-    std::vector<ModelPtr> takes; ///< With `vary`, repeated notes take them in turn
+    std::vector<ModelPtr> takes; ///< Round robin: with `vary`, repeated notes take them in turn
     int softest = 0;
     int loudest = 127;
     Trim trim{};
@@ -51,11 +51,11 @@ struct Layer {
 struct Zone {
     KeyRange keys;
     std::vector<Layer> layers; ///< By rising velocity
-    /// It stands for the recordings nearest to its pitch. So under a scale, it goes with the pitch and not the key.
+    /// The zone comes from the recordings nearest to its pitch. So with a scale, it is chosen by pitch and not by key.
     bool sampled = false;
 };
 
-/// What a keyboard has beside the controls of every player. The setters of Voices say what each means.
+/// A keyboard's settings, apart from the Controls that every player has. The setters of Voices explain each.
 struct KeyboardSettings {
     std::array<double, 2> hardness{0.7, 1};
     double release_per_s = ln_1000 / 0.3;
@@ -76,7 +76,7 @@ struct KeyboardSettings {
     std::optional<std::array<double, 2>> strings{};
 };
 
-/// With which a keyboard starts.
+/// A keyboard's default controls.
 constexpr Controls keyboard_controls() noexcept {
     Controls controls;
     controls.even = Even::peak;
@@ -89,13 +89,13 @@ struct Settings {
     Controls controls = keyboard_controls();
     KeyboardSettings keyboard{};
     ContactSettings contact{};
-    Ports ports{}; ///< Only their positions. If one output has been saved, it is for all
+    Ports ports{}; ///< Only the positions are used. A single saved output applies to all outputs
 };
 
-/// How many strings each key has, and what they stand on.
+/// The unison strings of each key, and the body (soundboard) that they are coupled to.
 struct Mounting {
     ModelPtr body{};
-    std::optional<Position> bridge{}; ///< With none, it is the body's first input
+    std::optional<Position> bridge{}; ///< Defaults to the body's first input
     std::vector<double> unison_cents{0};
 
     /// Whether a key is just its model.
@@ -103,7 +103,7 @@ struct Mounting {
 };
 
 struct Instrument {
-    std::vector<Zone> zones; ///< The one that wins first
+    std::vector<Zone> zones; ///< In order of priority, highest first
     Settings settings{};
     ScalePtr scale{}; ///< Null for equal temperament
     Mounting mounting{};
@@ -114,24 +114,26 @@ using InstrumentPtr = std::shared_ptr<const Instrument>;
 void validate(const KeyRange& keys);
 void validate(const Mounting& mounting);
 void require_motor(double freq_hz, double depth);
-/// Throws unless they are whole keys that rise, from 0 to 127.
+/// Throws unless the two keys are integers from 0 to 127, in rising order.
 void require_strings(std::array<double, 2> keys);
-/// Throws unless it has a zone, and all is within its range and the limits. Its models must be valid.
+/// Throws unless the instrument has a zone, and every value is within its range and the size limits. The models must
+/// already be valid.
 void validate(const Instrument& instrument);
 
 /// A validated snapshot, which is freed on a thread of its own.
 InstrumentPtr share(Instrument instrument);
 
-/// Each once, but not the body.
+/// The models of all zones, each listed once. The body is not included.
 std::vector<ModelPtr> models_of(const Instrument& instrument);
 /// The same instrument with each model changed.
 Instrument with_models(Instrument instrument, const std::function<ModelPtr(const ModelPtr&)>& change);
 
-/// It is least for the keys that have a loud middle C, or else come nearest.
+/// A sort key. It is least for a range that holds a loud middle C, and otherwise for the nearest range.
 std::pair<double, double> distance_from_middle(const KeyRange& keys) noexcept;
 /// The zone for a loud middle C, or else the nearest.
 const Zone& middle_zone(const Instrument& instrument);
-/// What a player with no keys plays of it: the loudest model of that zone. A sampled one is moved to middle C.
+/// The model that a player without keys takes: the loudest of middle_zone(). A sampled zone's model is transposed to
+/// middle C.
 ModelPtr middle_model(const Instrument& instrument);
 
 /// One line for the console.

@@ -8,7 +8,7 @@ namespace modal {
 
 /// The most samples that one call of a kernel takes.
 inline constexpr std::ptrdiff_t chunk_samples = 64;
-/// A sample this large, like NaN and infinity, is a fault somewhere and no sound.
+/// A sample this large is treated as a fault, like NaN and infinity.
 inline constexpr float largest_sample = 1e30F;
 /// The most floats in any kernel's vector.
 inline constexpr std::ptrdiff_t widest_vector = 16;
@@ -55,7 +55,7 @@ inline constexpr double reach = 5.8;    ///< Rows on each side of a mode; its we
 inline constexpr double row_angle = 2 * 3.14159265358979323846 / period;
 inline constexpr std::ptrdiff_t row_of_dc = 7;
 inline constexpr std::ptrdiff_t rows = 112;
-/// Nepers a sample. A mode that falls faster leaks through the window's skirts.
+/// In nepers a sample. A mode that decays faster would leak through the window's skirts.
 inline constexpr double most_decay = 0.004;
 } // namespace grid
 
@@ -86,8 +86,8 @@ inline constexpr std::ptrdiff_t band_terms = 8; ///< At most
 inline constexpr std::ptrdiff_t band_lanes = 1024;
 } // namespace grid
 
-/// Lanes that lie so close together that their weights are short polynomials of their distance from its centre. All
-/// numbers are pairs of a real and an imaginary part.
+/// A band: lanes so close in frequency that their weights are short polynomials of their distance from the band's
+/// centre. All numbers are pairs of a real and an imaginary part.
 struct GridBand {
     int lane;
     int lanes;
@@ -115,15 +115,15 @@ struct BandStep {
     std::ptrdiff_t rows = grid::rows;
 };
 
-/// Poles whose angles grow by `slope` times themselves at each sample, and are as given in the middle of the time.
+/// Poles whose angles grow by `slope` times themselves at each sample. `angle` holds at the middle of the step.
 struct PoleChirp {
     const double* angle;
     double angle_scale;
     double slope;
 };
 
-/// sum += factor * left * right. The columns of `sum` and `left` are unbroken; a step leads from one column or row to
-/// the next.
+/// sum += factor * left * right. The columns of `sum` and `left` are contiguous. Each `step` is the stride from one
+/// column or row to the next.
 struct MatrixProduct {
     double* sum;
     std::ptrdiff_t sum_step;
@@ -138,7 +138,7 @@ struct MatrixProduct {
     std::ptrdiff_t columns;
 };
 
-/// Each is (b0 z + b1) / (z + a1 + a2 / z).
+/// Parallel second-order sections, each (b0 z + b1) / (z + a1 + a2 / z).
 struct Sections {
     const double* b0;
     const double* b1;
@@ -198,7 +198,8 @@ struct Kernel {
     /// Turns a group's weights for the widths of `from` into those for `to`, which are near.
     void (*widen_weights)(const LanePlaces& from, const LanePlaces& to, const GridGroup& group,
                           float* weights) noexcept;
-    /// Multiplies by the power, for an angle of up to 0.3 and a fall of up to 0.01. It is far faster than raise().
+    /// Multiplies `values` by the power. Valid for an angle of up to 0.3 and a decay of up to 0.01, and far faster than
+    /// raise().
     void (*nudge)(const PolePower& power, LaneRange lanes, double* values, std::ptrdiff_t stride) noexcept;
     /// recurse(), while the pitch moves.
     void (*chirp)(const LaneState& state, const double* poles, const PoleChirp& chirp, const LaneRange* ranges,
@@ -218,10 +219,10 @@ struct Kernel {
     void (*table_signal)(const float* table, std::ptrdiff_t lanes, float* spectrum, float* signal) noexcept;
     void (*table_spectrum)(const float* table, std::ptrdiff_t lanes, const float* signal, float* spectrum) noexcept;
 
-    /// to += gain * from. It returns the peak of `from`.
+    /// to += gain * from. Returns the peak of `from`.
     double (*mix)(const double* from, double gain, double* to, std::ptrdiff_t samples) noexcept;
     void (*amplify)(double* signal, double gain, std::ptrdiff_t samples) noexcept;
-    /// The real and the imaginary part of their sum, at z = cosine + i sine.
+    /// Evaluates the sum of the sections at z = cosine + i sine, as a real and an imaginary part.
     void (*sum_sections)(const Sections& sections, double cosine, double sine, double* sum) noexcept;
 
     /// x = step * x + gains * the signal's spectrum, where a null `step` is 1. The last sample has not rung yet.
@@ -230,8 +231,8 @@ struct Kernel {
     /// to += from, for one chunk
     void (*add_floats)(const float* from, double* to) noexcept;
 
-    /// The FFT of `size` real parts and as many imaginary ones, in bit-reversed order. It returns which of its two
-    /// arrays has that. `twiddles` has size / 2 real and as many imaginary parts for each pass.
+    /// The FFT of `size` real parts followed by as many imaginary ones, in bit-reversed order. Returns whichever of
+    /// `values` and `spare` holds the result. `twiddles` has size / 2 real and as many imaginary parts for each pass.
     float* (*fourier)(float* values, float* spare, const float* twiddles, std::ptrdiff_t size) noexcept;
     /// sum += rising[k] * falling[-k], for so many k. Each is a spectrum of a chunk of real and one of imaginary parts.
     void (*add_products)(const float* rising, const float* falling, std::ptrdiff_t terms, float* sum) noexcept;

@@ -1,5 +1,5 @@
-// What goes round a delay loop, and its design. Nothing here allocates or throws: a moving pitch redesigns it on the
-// audio path. Frequencies and decays are per sample, as s = -decay + i angle.
+// The loop filter of a digital waveguide, and its design. The design neither allocates nor throws, because a moving
+// pitch reruns it on the audio path. Frequencies and decay rates are per sample, as s = -decay + i angle.
 #pragma once
 
 #include "../base/biquad.hpp"
@@ -10,7 +10,7 @@
 
 namespace modal {
 
-/// The lowest pitch that a loop takes, and the highest as a part of the sample rate.
+/// The lowest pitch of a loop in Hz, and the highest as a fraction of the sample rate.
 inline constexpr double lowest_loop_hz = 8;
 inline constexpr double highest_loop_pitch = 1.0 / 3;
 
@@ -18,15 +18,15 @@ struct LoopSpec {
     bool odd = false;
     double stiffness = 0;
     DecayTimes decay;
-    std::optional<Biquad> filter; ///< In place of the decay
-    const Loop* row = nullptr;    ///< Its partials' decays, in place of both
-    double damping = 1;           ///< Multiplies the decay rates, but for a filter's
-    double damper_per_s = 0;      ///< Is added to them
+    std::optional<Biquad> filter; ///< Replaces `decay`
+    const Loop* row = nullptr;    ///< Its partials' decay rates replace `decay` and `filter`
+    double damping = 1;           ///< Multiplies the decay rates, except those of `filter`
+    double damper_per_s = 0;      ///< Is added to the decay rates
 };
 
-/// A delay line, an allpass for the fraction of a sample, equal first-order allpasses for stiffness, and loss filters.
-/// They are designed without the decay that all partials share. Playing them with every z as z e^common_decay adds
-/// that, exactly and without moving any pitch. No part has a gain above 1.
+/// A delay line, a fractional-delay allpass, a cascade of equal first-order allpasses for dispersion, and loss filters.
+/// The design leaves out the decay that all partials share. Replacing every z by z e^common_decay at run time adds that
+/// decay exactly, and moves no pitch. No part has a gain above 1.
 struct LoopFilter {
     static constexpr Index most_sections = 4;
     static constexpr Index most_stages = 128;
@@ -43,34 +43,36 @@ struct LoopFilter {
     Index sections = 0;
     std::array<Biquad, most_sections> loss;
 
-    /// The phase of one pass for each partial number: a turn, or half a turn where the feedback is negative.
+    /// The round-trip phase per partial number: 2 pi, or pi if the feedback is negative.
     double turn() const noexcept { return odd ? pi : two_pi; }
-    /// The logarithm of one pass at s, with its phase unwrapped, and without the sign and the common decay.
+    /// The log of the round-trip gain at s, with unwrapped phase. The feedback's sign and the common decay are left
+    /// out.
     Complex log_gain(Complex s) const noexcept;
-    /// The same without the line and the fraction.
+    /// log_gain() without the delay line and the fractional delay.
     Complex log_filters(Complex s) const noexcept;
     /// The exact pole of a partial, from a guess of its angle.
     Complex pole(double number, double guess_angle) const noexcept;
-    /// The decay of a partial at this angle, if there were one, without the common decay.
+    /// The decay rate that a partial at this angle would have, without the common decay.
     double extra_decay(double at_angle) const noexcept;
-    /// After this long, the filters have forgotten their state.
+    /// The length of the filters' transient.
     Index memory_samples() const noexcept;
 
-    /// Sets the line and the fraction so that the fundamental's pole is at `angle`, and returns its extra decay; or
-    /// infinity, if the filters are so slow or lossy that the lowest pole cannot be put there.
+    /// Sets the delay line and the fractional delay so that the fundamental's pole is at `angle`. Returns that pole's
+    /// extra_decay(), or infinity if the filters have too much delay or loss to put the lowest pole there.
     double tune(double rate_hz) noexcept;
 };
 
 LoopFilter design_loop(const LoopSpec& spec, double freq_hz, double rate_hz) noexcept;
 
-/// Sets the stages: the fewest that put partials up to `top_number` where the stiffness wants them.
+/// Sets the dispersion allpasses: the fewest that tune the partials up to `top_number` to those of a stiff string.
 void design_dispersion(LoopFilter& loop, double stiffness, double top_number) noexcept;
 
 /// Set the loss filters and the common decay, and tune the loop.
 void design_loss(LoopFilter& loop, const DecayTimes& decay, double rate_hz) noexcept;
 void design_loss(LoopFilter& loop, const Loop& row, double rate_hz, double damping = 1) noexcept;
 
-/// Throws unless the filter is stable and its gain never passes 1. Returns it without any excess that is only rounding.
+/// Throws unless the filter is stable and its gain never exceeds 1. An excess due only to rounding is removed from the
+/// result.
 Biquad require_passive(Biquad filter);
 
 } // namespace modal

@@ -4,14 +4,14 @@
 
 namespace modal {
 
-/// Plays a keyboard from raw MIDI, with MPE. It is for the audio thread, and never allocates.
+/// Plays a Voices from raw MIDI bytes, with MPE. It runs on the audio thread, and never allocates.
 class MidiReader {
 public:
     explicit MidiReader(Voices& voices) noexcept : voices_(&voices) {}
 
     void take(std::uint8_t byte) noexcept;
-    /// As a controller's configuration message would: so many channels above the first, or under the last, each carry
-    /// one note. 0 ends that.
+    /// Sets up an MPE zone, as a controller's configuration message would. The zone has `members` channels above the
+    /// first channel, or if `upper` below the last, and each carries one note. 0 members end the zone.
     void set_mpe(int members, bool upper = false) noexcept;
 
 private:
@@ -19,7 +19,7 @@ private:
     struct Channel {
         double bend = 0; ///< From -1 to 1
         double range_semitones = 2;
-        int parameter = no_parameter; ///< The registered one that data entry sets
+        int parameter = no_parameter; ///< The registered parameter (RPN) that data entry sets
     };
 
     /// The master of the channel's MPE zone, which may be itself; or none.
@@ -28,7 +28,7 @@ private:
     void control(int channel, int number, int value) noexcept;
     void enter_data(int channel, bool coarse, int value) noexcept;
     void send_bend(int channel) noexcept;
-    /// A master speaks for all notes.
+    /// A message on a master channel applies to all notes.
     Voices::Target target_of(int channel) const noexcept;
 
     Voices* voices_;

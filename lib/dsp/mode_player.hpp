@@ -10,14 +10,14 @@ namespace modal {
 
 class Workshop;
 
-/// What Bank, Voices and Contact share: the way in for a model, and the controls that need its modes.
+/// The base of Bank, Voices and Contact. It loads models, and has the controls that only apply to modes.
 ///
-/// A model comes in three steps. make_ready() does all that is slow or allocates, on any thread. take_ready() swaps the
-/// result in, on the audio thread. collect() frees what that has replaced, on any other thread. set_model() is all
+/// A model is loaded in three steps. make_ready() does all that is slow or allocates, on any thread. take_ready() swaps
+/// the result in, on the audio thread. collect() frees what was replaced, on any other thread. set_model() does all
 /// three.
 class ModePlayer : public Player {
 public:
-    /// A model with all that this player needs for it. To copy or drop one frees nothing.
+    /// A model with all that this player needs to play it. Copying or dropping a Ready never frees memory.
     struct Ready {
         PreparedPtr model;
         PreparedInstrumentPtr instrument;
@@ -26,29 +26,33 @@ public:
     /// Sets the sample rate, and keeps what rings. Allocates.
     void prepare(double rate_hz);
 
-    /// A model's only input hears every input of the player, and its only output feeds every output. Otherwise ports
-    /// pair up in order. `keys` are for Voices. Allocates.
+    /// If the model has one input, all the player's inputs feed it. If it has one output, that feeds all the player's
+    /// outputs. Otherwise ports pair up in order. Only Voices uses `keys`. Allocates.
     void set_model(ModelPtr model, KeyRange keys = {});
-    /// The same without the work that prepare_model() has done. If that was for another rate, it is done again.
+    /// set_model() for a model from prepare_model(). A model that was prepared for another sample rate is prepared
+    /// again.
     void swap_in(PreparedPtr model, KeyRange keys = {});
 
-    /// Any thread may call it, also while the player plays. Each result has the changes of all earlier ones, so take
-    /// them in order, or only the last.
+    /// Any thread may call this, even while the player plays. Each result includes the changes of all earlier results.
+    /// So pass them to take_ready() in order, or pass only the last.
     Ready make_ready(ModelPtr model, KeyRange keys = {}) const { return preparer(std::move(model), keys)(); }
-    /// The same as a function that may outlive the player.
+    /// make_ready() as a function object, which may outlive the player.
     std::function<Ready()> preparer(ModelPtr model, KeyRange keys = {}) const;
-    /// Whether make_ready() would take only a small part of a block, for a host that prefers no other thread. Locks.
+    /// Whether make_ready() would take only a small part of an audio block, so that a host can do without a worker
+    /// thread. Locks.
     bool is_quick(const Model& model, KeyRange keys = {}) const;
-    /// It has to allocate only if `ready` was made for another player, or before a change of rate.
+    /// Allocates only if `ready` was made for another player, or before a change of sample rate.
     void take_ready(const Ready& ready);
-    /// Any thread but the audio thread may call it. It says whether something old is still in use, and so left.
+    /// Frees replaced models. Returns true if one is still in use, so that a later call is needed. Any thread but the
+    /// audio thread may call this.
     bool collect() const;
 
-    /// The one that was set last, or null.
+    /// The model that was set last, or null.
     const ModelPtr& model() const noexcept { return given_->last_set->model; }
 
     void set_tilt(double db_per_octave) { change(&Controls::tilt_db_per_octave, require_tilt(db_per_octave)); }
-    /// Moves one port, or with no port all on that side. It holds for this and later models with shapes.
+    /// Moves one input or output, or with no `port` all on that side. The position applies to this and later models
+    /// that have mode shapes.
     void set_position(Side side, std::optional<Index> port, Position position);
     /// Always uses the recursion in double precision, which is slower.
     void set_exact(bool exact) noexcept { change(&Controls::exact, exact); }
@@ -56,7 +60,8 @@ public:
 protected:
     ModePlayer(const Cast& cast, Index inputs, Index outputs, const Kernel& kernel);
 
-    /// Each passes a change on to what plays: of the controls or the ports; and of the instrument or the contact.
+    /// These pass a change on to the resonators: the first for controls and ports, the second for the instrument and
+    /// the contact.
     virtual void follow_settings() noexcept = 0;
     virtual void follow_instrument() noexcept = 0;
 
@@ -69,14 +74,15 @@ protected:
     void carry_out(const std::function<Ready()>& prepare);
     /// Null if there is none for this note. `pitch` is what a scale has made of the key.
     ZonePtr zone_of(double key = 0, double velocity = 127, std::optional<double> pitch = std::nullopt) const noexcept;
-    /// A result of preparer_of() has been given; and its turn has come, with `instrument_` still the old one.
+    /// Hooks for a result of preparer_of(). note_given() is called when it arrives. before_swap() is called when it is
+    /// due, while `instrument_` is still the old one.
     virtual void note_given(const PreparedInstrument& /*next*/) noexcept {}
     virtual void before_swap(const PreparedInstrument& /*next*/) noexcept {}
     virtual void after_swap(const PreparedInstrument& /*old*/) noexcept {}
 
     std::shared_ptr<Workshop> workshop_;
     Stage stage_;
-    /// As they were last asked for, and as they are played. They differ while events wait.
+    /// Each `given_` member is as last set, and its partner is in effect. They differ while events are queued.
     PreparedInstrumentPtr given_;
     PreparedInstrumentPtr instrument_;
     ContactSettings given_contact_;

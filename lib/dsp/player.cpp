@@ -5,7 +5,7 @@
 namespace modal {
 namespace {
 
-/// Of the notes from longer ago, while no audio ran, only the last sounds: together they would be a bang.
+/// Of the notes that are older than this, because no audio ran, only the last sounds. Together they would be a bang.
 constexpr double stale_s = 0.005;
 /// No block is this long. If an event has waited longer, no audio runs, and controls need not pile up behind it.
 constexpr double stalled_s = 3;

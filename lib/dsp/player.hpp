@@ -6,10 +6,11 @@
 
 namespace modal {
 
-/// What all players have: their controls, and one queue that keeps notes and controls in the order in which they came.
+/// The base of all players. It has their controls, and one queue that keeps notes and control changes in order of
+/// arrival.
 ///
-/// One thread at a time may use a player; call that the audio thread. Unless a function says otherwise, it neither
-/// allocates, frees nor locks. A setter throws if its value is unfit, and then changes nothing.
+/// Only one thread at a time may use a player; it is called the audio thread. Unless its comment says otherwise, a
+/// function does not allocate, free or lock. A setter throws on an invalid value, and then changes nothing.
 class Player {
 public:
     virtual ~Player() = default;
@@ -17,9 +18,10 @@ public:
     Player& operator=(const Player&) = delete;
 
     void set_gain(double gain);
-    /// How long later changes take.
+    /// The glide time of later changes.
     void set_ramp_s(double ramp_s);
-    /// 1 is one sample. Below that the pulse is a raised cosine of the same area, 10 ms x (1 - hardness)^3 wide.
+    /// At 1 a strike is a one-sample impulse. Below 1 it is a raised cosine of the same area, 10 ms x (1 - hardness)^3
+    /// wide.
     virtual void set_hardness(double hardness);
     /// Transposes so that the fundamental of this and later models is at `freq_hz`; 0 stops that.
     void set_fundamental_hz(double freq_hz);
@@ -28,28 +30,31 @@ public:
     void set_decay_factor(double factor);
     /// Adds the decay rate of this T60 to every mode's.
     void set_damper_t60_s(double t60_s);
-    /// How far decay times and the mallet's width follow the pitch: 0 is not at all, and 1 like a tape.
+    /// Key tracking: how far decay times and the mallet's width follow the pitch. 0 is not at all, and 1 is like a
+    /// tape.
     void set_track(double amount);
-    /// A strike keeps the peak that it has on the unchanged model.
+    /// If on, a strike keeps the peak that it has on the unchanged model, whatever the controls do.
     void set_even(bool even) { set_even(even ? Even::peak : Even::off); }
-    /// Or else its loudness.
+    /// Chooses whether a strike keeps its peak, its loudness or neither.
     void set_even(Even even) { change(&Controls::even, even); }
     void set_level(Level level) { change(&Controls::level, level); }
-    /// No sample passes `peak`; 0 is no limit.
+    /// Sets the limiter, so that no output sample exceeds `peak`. 0 turns it off.
     void set_limit(double peak);
 
-    /// Silence now. The notes that wait are dropped, and all else that waits is done.
+    /// Silences the player at once. Queued notes are dropped, and all other queued events are carried out.
     void clear() noexcept;
 
-    /// For a host whose messages run ahead of its audio. Give it the time of a message before passing that on, and the
-    /// time of a block's first sample before process(). Notes then sound on their own sample, in whichever block.
+    /// For sample-accurate timing in a host whose messages run ahead of its audio. Call this with a message's time
+    /// before passing the message on, and with the time of a block's first sample before process(). Each note then
+    /// sounds on its own sample, whichever block that falls in.
     void set_time_s(double time_s) noexcept {
         time_s_ = time_s;
         has_clock_ = true;
     }
     /// Whether any event waits for process().
     bool has_events() const noexcept { return !events_.empty(); }
-    /// Room for so many events, which is 256 at first. Past that, the oldest is done at once. Allocates.
+    /// Sets the capacity of the event queue, which starts at 256. When the queue is full, its oldest event is carried
+    /// out at once. Allocates.
     void reserve_events(Index events) { events_.reserve(events); }
 
     double rate_hz() const noexcept { return rate_hz_; }
@@ -59,11 +64,11 @@ protected:
 
     /// Passes the controls on to what plays.
     virtual void follow_controls() noexcept = 0;
-    /// The turn of a post_strike() has come. `inlet` is the value of the pitch signal at its sample, or NaN.
+    /// Called when a strike from post_strike() is due. `inlet` is the pitch signal at the strike's sample, or NaN.
     virtual void launch(const Strike& /*strike*/, double /*inlet*/) noexcept {}
     virtual void silence() noexcept = 0;
 
-    /// Does it now, or after the events that wait.
+    /// Runs the action now if the queue is empty, and otherwise after the queued events.
     template <class Action>
     void post(const Action& action) noexcept {
         if (events_.empty())
@@ -80,7 +85,7 @@ protected:
         });
     }
     void post(Event event) noexcept;
-    /// It waits for process(), which knows the pitch.
+    /// Queues a strike. It always waits for process(), because only process() knows the pitch.
     void post_strike(double amplitude, Index input, Index delay_samples) noexcept;
 
     /// Call it first in process(). `inlet` is the pitch signal, and may be null.
@@ -93,16 +98,16 @@ protected:
     void limit(Chunks& signals, Index samples) noexcept {
         limiter_.process(signals, samples, controls_.limit, controls_.ramp_s, rate_hz_);
     }
-    /// While all is silent.
+    /// Resets the limiter. Call it while the player is silent.
     void rest() noexcept { limiter_ = {}; }
 
     double rate_hz_ = 48000;
-    /// As they are played, and as they were last asked for. They differ while events wait.
+    /// The controls in effect, and the controls as last set. They differ while events are queued.
     Controls controls_;
     Controls given_controls_;
 
 private:
-    /// In the block that starts now; below 0 if the event is late.
+    /// The event's sample in the block that starts now. It is negative if the event is late.
     double sample_of(const Event& event) const noexcept;
     bool is_stale(const Event& event) const noexcept;
 

@@ -6,11 +6,11 @@
 
 namespace modal {
 
-/// Plays models from a keyboard, with voice stealing. A voice is a resonator that borrows an engine while it sounds.
-/// Player says which thread may call what.
+/// A polyphonic player with voice stealing. A voice is a Resonator, which borrows an Engine while it sounds. See Player
+/// for the threading rules.
 ///
-/// A model is for its keys, over any earlier model. With all keys, it is for those that have no model of their own.
-/// It starts even, with a tracking of 0.5 and a limit of 1.
+/// A model that is set for a range of keys overrides earlier models there. A model that is set for all keys plays on
+/// the keys that have no model of their own. The defaults are Even::peak, a tracking of 0.5 and a limit of 1.
 class Voices : public ModePlayer {
 public:
     using Keys = KeyRange;
@@ -20,99 +20,103 @@ public:
 
     static constexpr int midi_channels = 16;
 
-    /// The notes that a message is for; at first, all.
+    /// The notes that a message applies to. The default is all notes.
     struct Target {
         std::optional<double> key{};
         std::optional<int> channel{}; ///< Without a key, it also holds for the channel's later notes
         bool only_held = false;       ///< As in MPE, where a channel soon goes to another note
     };
 
-    /// If they are `apart`, each voice has a channel of its own at each output.
+    /// With `apart`, each voice has its own audio channel at each output.
     explicit Voices(Index voices = 16, Index outputs = 1, bool apart = false, const Kernel& kernel = best_kernel());
     ~Voices() override;
 
-    /// New notes play it, with its settings, and notes that ring end as they would have. Allocates.
+    /// New notes play this instrument, with its settings. Notes that are ringing end as they would have. Allocates.
     void set_instrument(InstrumentPtr instrument) { carry_out(instrument_preparer(std::move(instrument))); }
-    /// Of later notes; null is equal temperament. Allocates.
+    /// Sets the tuning of later notes. Null is equal temperament. Allocates.
     void set_scale(ScalePtr scale) { carry_out(scale_preparer(std::move(scale))); }
-    /// The same two for another thread, as preparer() is.
+    /// The slow parts of set_instrument() and set_scale(), for a worker thread. See preparer().
     std::function<Ready()> instrument_preparer(InstrumentPtr instrument) const;
     std::function<Ready()> scale_preparer(ScalePtr scale) const;
-    /// All that has been set. It has no zone before the first model. Allocates.
+    /// The current zones and settings as a value. It has no zones until a model is set. Allocates.
     Instrument instrument() const;
 
-    /// All keys play the model for all again. What rings goes on. Allocates, as set_model() does.
+    /// Removes the key zones, so that every key plays the model that was set for all keys. Ringing notes go on.
+    /// Allocates.
     void forget_zones();
-    /// The same for another thread, as preparer() is.
+    /// The slow part of forget_zones(), for a worker thread. See preparer().
     std::function<Ready()> zoneless_preparer() const;
 
     void set_hardness(double hardness) override { set_hardness(hardness, hardness); }
-    /// At the least and the greatest velocity.
+    /// Sets the hardness at the lowest and at the highest velocity.
     void set_hardness(double softest, double hardest);
-    /// Of the damper on a released key. It may be infinite.
+    /// The release time: the T60 of the damper on a released key. It may be infinite.
     void set_release_t60_s(double t60_s);
-    /// From 0, where every output has every key, to 1, where they fan out from the first to the last.
+    /// Pans by key. At 0 every output has every key. At 1 the keys fan out from the first output to the last.
     void set_spread(double amount);
     /// Whether the dampers lift gradually, while the pedal goes from a quarter to three quarters.
     void set_half_pedal(bool half) noexcept { change_keyboard(&KeyboardSettings::half_pedal, half); }
     bool has_half_pedal() const noexcept { return given_keyboard_.half_pedal; }
-    /// A vibraphone's fans: the level dips by this part, so many times a second. 0 Hz stops them open.
+    /// A vibraphone's tremolo: the level dips by the fraction `depth`, `freq_hz` times a second. At 0 Hz the fans stop
+    /// in the open position.
     void set_motor(double freq_hz, double depth);
     /// Whether a new model also changes the notes that ring.
     void set_live(bool live) noexcept { change_keyboard(&KeyboardSettings::live, live); }
-    /// Whether, with a bow or a breath, an overlapping key moves the note that sounds. When it is lifted, the note goes
-    /// back to the last key that is still down.
+    /// Legato for a bow or a breath: an overlapping key changes the pitch of the sounding note. When that key is
+    /// lifted, the note returns to the last key that is still down.
     void set_legato(bool legato) noexcept { change_keyboard(&KeyboardSettings::legato, legato); }
     /// From 0 to 1: how much notes differ in level, hardness and position. Above 0, a key's takes come in turn.
     void set_variation(double amount);
-    /// Starts those differences afresh. The same seed gives the same ones.
+    /// Restarts the random variation. The same seed gives the same sequence.
     void set_seed(std::uint32_t seed) noexcept;
 
-    /// All keys stand on this model, which is never transposed, and undamped keys ring in sympathy. Null is none. These
-    /// three allocate.
+    /// Couples all keys to this body (a soundboard), which is never transposed. Undamped keys then ring in sympathy.
+    /// Null removes the body. set_body(), set_bridge() and set_unison() allocate.
     void set_body(ModelPtr body);
     void set_bridge(Position position);
-    /// Each key has a string for each number.
+    /// Gives each key one string for each detuning in `cents`.
     void set_unison(std::vector<double> cents);
-    /// Any of those for another thread, as preparer() is.
+    /// The slow part of the three setters above, for a worker thread. See preparer().
     std::function<Ready()> mounting_preparer(std::function<void(Mounting&)> change) const;
-    /// These three mean what JoinSettings says, for middle C.
+    /// See JoinSettings for these three. The values hold at middle C.
     void set_strength(double strength);
     void set_mix(double mix);
     void set_tuning_to_body(bool tunes) noexcept { change_keyboard(&KeyboardSettings::tunes, tunes); }
-    /// On a body, the pedal also frees the keys from the one to the other, as far as voices are spare.
+    /// With a body, the pedal also lets this range of unplayed keys ring in sympathy, as far as there are spare voices.
     void set_strings(std::optional<std::array<double, 2>> keys);
-    /// Of the body, of the voices on it, and of all that touches them, in a unit of its own.
+    /// The energy of the body, the voices coupled to it and their exciters, in an arbitrary unit.
     double energy() const noexcept;
 
-    /// Later notes are played as by a Contact, or with none by a plain strike.
+    /// Later notes use this exciter, as in Contact. With none, they use a plain strike.
     void set_contact(std::optional<ContactKind> kind);
     /// For later notes with a contact, and for those that ring with one.
     void set_contact_settings(const ContactSettings& settings);
     const ContactSettings& contact() const noexcept { return given_contact_; }
-    /// Contacts need larger engines, and so does each finger or obstacle. The two setters above allocate those if they
-    /// must. To keep that off the audio thread, run this on another, and pass its result to take_ready() first.
+    /// An exciter needs larger engines, and so does each finger or obstacle. The two setters above allocate them if
+    /// necessary. To keep that off the audio thread, run this function's result on a worker, and pass what it returns
+    /// to take_ready() before calling the setter.
     std::function<Ready()> contact_preparer(const ContactSettings& settings) const;
     bool has_room_for(const ContactSettings& settings) const noexcept {
         return count_contacts(settings) <= given_->contacts;
     }
 
-    /// Plays a MIDI key, which may be fractional, `delay_samples` into what process() plays next. The amplitude is the
-    /// square of the velocity over 127, and a velocity of 0 releases the key. Each channel, from 0, has keys of its
-    /// own.
+    /// Plays a MIDI key, which may be fractional, `delay_samples` after the start of the next process() call. The
+    /// amplitude is (velocity / 127)^2, and a velocity of 0 releases the key. Each MIDI channel, counted from 0, has
+    /// its own keys.
     void note(double key, double velocity, Index delay_samples = 0, std::optional<int> channel = std::nullopt) noexcept;
-    /// The same at the fundamental that has been set, or else at the model's own, with the greatest hardness.
+    /// Plays a note with the greatest hardness, at the fundamental that has been set, or else at the model's own.
     void strike(double amplitude, Index input = 0, Index delay_samples = 0) noexcept;
     void set_sustain(bool down) noexcept { set_pedal(down ? 1 : 0); }
-    /// From 0 to 1. It is down from a half on, unless there is half pedalling.
+    /// The sustain pedal's depth, from 0 to 1. Without half pedalling, the pedal is down from 0.5 on.
     void set_pedal(double depth) noexcept;
     void release_all() noexcept;
     /// Lifts the keys, which the pedal may still hold.
     void lift(const Target& target) noexcept;
-    /// Of all keys; or of one, until it is played again. The bends of all keys, of a channel and of a key add up.
+    /// Bends all keys, or one key until it is played again. The bends of all keys, of a channel and of a key add up.
     void bend(double semitones, std::optional<double> key = std::nullopt) noexcept { bend(semitones, Target{key}); }
     void bend(double semitones, const Target& target) noexcept;
-    /// Of a contact, in the same way. Until there is a motion, a bow or a breath takes one from the velocity.
+    /// Sets the exciter's motion, for all keys or for one, as bend() does. Until a motion is set, a bow or a breath
+    /// derives it from the velocity.
     void set_motion(double motion, std::optional<double> key = std::nullopt) noexcept {
         set_motion(motion, Target{key});
     }
@@ -122,7 +126,7 @@ public:
     }
     void set_pressure(double pressure, const Target& target) noexcept;
 
-    /// The signal drives every held key. `out` has channels() signals, those of the first output first, and any may be
+    /// `in` drives every held key. `out` has channels() signals, those of the first output first. Any of them may be
     /// the same memory as `in`.
     void process(const float* in, float* const* out, Index samples) noexcept;
     void process(const double* in, double* const* out, Index samples) noexcept;
@@ -163,7 +167,7 @@ private:
     void before_swap(const PreparedInstrument& next) noexcept override;
     void after_swap(const PreparedInstrument& old) noexcept override;
     void restart_variation() noexcept;
-    /// From -1 to 1, times the variation.
+    /// A random number from -1 to 1, times the variation.
     double draw() noexcept;
 
     void follow_settings() noexcept override;
@@ -187,7 +191,7 @@ private:
 
     Voice& take_voice() noexcept;
     void end(Voice& voice) noexcept;
-    /// A key that is not `played` is only freed by the pedal.
+    /// If the key is not `played`, the pedal only lifts its damper.
     void press(double key, double force, Index delay_samples, std::optional<int> channel, bool played) noexcept;
     void start(const Note& note) noexcept;
     void strike_voice(Voice& voice, const Note& note) noexcept;
@@ -208,7 +212,7 @@ private:
 
     template <class Sample>
     void process_as(const Sample* in, Sample* const* out, Index samples) noexcept;
-    /// It returns false if the voice is silent.
+    /// Returns false if the voice is silent.
     bool begin_chunk(Voice& voice, Index samples, double peak, bool stirred) noexcept;
     void turn_fans(Voice& voice, Index samples) const noexcept;
     void mix(Voice& voice, Index samples) noexcept;
@@ -217,7 +221,7 @@ private:
 
     Index most_voices_;
     bool apart_;
-    std::vector<std::unique_ptr<Voice>> voices_; ///< Also for those that have been stolen, and fade out
+    std::vector<std::unique_ptr<Voice>> voices_; ///< Includes stolen voices that are fading out
     std::vector<Voice*> active_;                 ///< With room for all
     bool any_stale_ = false;
     Index turn_ = 0;
@@ -233,9 +237,9 @@ private:
     double pedal_damping_ = 0; ///< The part of a damper that acts on a key which the pedal holds
     double motor_turns_ = 0;
     std::vector<HeldKey> held_keys_; ///< The last few that are down, with room for them
-    /// The newest first. Earlier ones ring out, with the notes of their instruments.
+    /// The newest bridge is first. Earlier ones ring out, together with the notes of their instruments.
     std::array<std::shared_ptr<Bridge>, 4> bridges_{};
-    int next_string_ = 0; ///< So many have been freed, or have had no voice
+    int next_string_ = 0; ///< How many strings the pedal has freed, or skipped for lack of a voice
     Ramp spread_;
     Chunk in_ = Chunk::Zero();
     Chunks out_;

@@ -5,38 +5,40 @@
 
 namespace modal {
 
-/// A body that the voices of a keyboard stand on. In each sample it finds the one speed at which their force and its
-/// own motion agree, so it has no latency, and never gives energy. Only the constructor allocates.
+/// Couples the voices of a keyboard to one body (a soundboard). In each sample it solves for the bridge velocity at
+/// which the strings' force and the body's motion agree. So the coupling has no latency, and is passive. Only the
+/// constructor allocates.
 class Bridge {
 public:
-    /// Its strength and its level are set for `middle` at middle C, which must have a mount. Throws if the body does
-    /// not move at the bridge.
+    /// The coupling strength and the level are calibrated for `middle` played at middle C. `middle` must have a mount.
+    /// Throws if the body does not move at the bridge.
     Bridge(const ModelPtr& body, std::optional<Position> position, const PreparedModel& middle, Index outputs,
            Index voices, const Kernel& kernel);
 
-    /// Goes on with what rings in one that has the same body and rate, and says whether that is so.
+    /// Takes over the ringing of `old` if it has the same body and sample rate. Returns true if so.
     bool take_over(Bridge& old) noexcept;
     void set_coupling(double strength, double mix, bool tunes) noexcept;
-    /// Of the whole keyboard. Call it after set_coupling().
+    /// Sets the gain of the whole keyboard. Call it after set_coupling().
     void set_gain(double gain, Index ramp_samples) noexcept;
 
-    /// On a voice's own sound.
+    /// The gain of a voice's direct sound.
     double direct_gain() const noexcept { return std::sqrt(1 - mix_); }
-    /// What undoes the body's pull on a voice. It takes as long as the body has modes, and changes only with pull().
+    /// The transposition that cancels the body's detuning of a voice. Its cost grows with the body's modes. For a given
+    /// voice, it changes only with pull().
     double tuning_semitones(const PreparedModel& model, Tuning tuning) const noexcept;
     double pull() const noexcept { return tunes_ ? mobility_ : 0; }
-    /// What makes a note about as loud as it would be with no body.
+    /// The gain that makes a note about as loud as it would be with no body.
     double evening_gain(const PreparedModel& model, double ratio) const noexcept;
     Index modes() const noexcept { return support_.poles.size(); }
     bool gives_way() const noexcept { return mobility_ > 0; }
 
-    /// In each chunk, add() the voices that have made their offer, and then solve(). `grip` is how firmly one stands on
-    /// it, and `solver` that of a contact which acts in this chunk.
+    /// In each chunk, add() the voices that have called StringEnd::offer(), and then solve(). `grip` is how firmly the
+    /// voice is coupled. `solver` is the voice's contact solver, if a contact acts in this chunk.
     void add(StringEnd& end, const Ramp& grip, ContactSolver* solver) noexcept;
-    /// Sets the speed of each voice, and the body's sound. It returns false if there is none.
+    /// Sets the bridge velocity for each voice, and the body's sound. Returns false if the body is silent.
     bool solve(Index samples) noexcept;
     const Chunks& sound() const noexcept { return sound_; }
-    /// Whether an offset from a bow or a breath is to be taken out of that.
+    /// Whether to remove the DC offset of a bow or a breath from sound().
     void set_pushed(bool pushed) noexcept { pushed_ = pushed; }
 
     bool ringing() const noexcept { return ringing_; }
@@ -74,7 +76,7 @@ private:
     bool pushed_ = false;
     Ramp gain_;
 
-    std::vector<StringEnd*> ends_; ///< Of the other voices, which count as one
+    std::vector<StringEnd*> ends_; ///< The voices that are not links, which are summed and solved as one
     std::vector<Link> links_;
     FloatChunk free_force_ = FloatChunk::Zero();
     FloatChunk impedance_ = FloatChunk::Zero(); ///< Their impulse response

@@ -4,14 +4,15 @@
 
 namespace modal {
 
-/// Modes as one side of a joint, a chunk at a time. The input is held over each sample, and the answer is the mean over
-/// that sample, so their product is the true work. For a string they are speed and force, and for a body force and
-/// speed. The state is its owner's, laid out as that of Lanes. Only the constructor allocates.
+/// A set of modes as one side of a junction, a chunk at a time. The input is held over each sample, and the response
+/// (the "answer") is averaged over that sample, so their product is the true work. A string takes velocity and answers
+/// with force; a body does the opposite. The owner keeps the state, laid out as in Lanes. Only the constructor
+/// allocates.
 class JointPort {
 public:
     JointPort(Index modes, Index outputs, const Kernel& kernel);
 
-    /// A mode's state x moves as s x + push * input, in a sample, and answers Re(answer * x).
+    /// A mode obeys dx/dt = s x + push * input, with t in samples. Its response is Re(answer * x).
     struct Gains {
         Complex push;
         Complex answer;
@@ -44,7 +45,8 @@ public:
     void add_heard(Index output, const FloatChunk& input, float* heard) const noexcept {
         kernel_->convolve(&responses_(chunk_samples, output), input.data(), heard);
     }
-    /// Adds what the input leaves at the end of the chunk. Unless the state `is_there` already, it is first moved on.
+    /// Adds the input's contribution to the state at the end of the chunk. The state is first advanced to that time,
+    /// unless it `is_there` already.
     void feed(double* state, const FloatChunk& input, Index samples, bool is_there) noexcept;
 
 private:

@@ -5,37 +5,39 @@
 
 namespace modal {
 
-/// Where the modes of one voice meet a bridge. Their owner plays a chunk as if the bridge stood still, and this adds
-/// what its motion does to them. Only the constructor allocates.
+/// The termination of one voice's string on a bridge. The voice plays each chunk as if the bridge were rigid, and this
+/// class adds the effect of the bridge's motion. Only the constructor allocates.
 class StringEnd {
 public:
     StringEnd(Index modes, Index outputs, const Kernel& kernel)
         : port_(modes, outputs, kernel), kernel_(&kernel), heard_(chunk_samples, outputs) {}
 
-    /// For a new note or model. Its force on the body is `level` times what its gains say.
+    /// Call it for a new note or model. `level` scales the string's force on the body.
     void stand(const Mount* mount, double rate_hz, double level) noexcept;
-    /// The poles of the lanes have moved. If it is `slurred`, its force is now that of a new note at this pitch.
+    /// Call it when the lanes' poles have moved. If `slurred`, the force is rescaled to that of a new note at this
+    /// pitch.
     void forget(bool slurred = false) noexcept {
         tuning_ = {};
         has_begun_ = has_begun_ && !slurred;
     }
 
-    /// Before a bank plays its chunk with this tuning, and with this input or none.
+    /// Call it before the bank plays its chunk with this tuning. `in` is null if there is no input.
     void offer(const Lanes& lanes, Tuning tuning, const Chunks* in) noexcept;
-    /// After that, in place of the bank's own step, if nothing drives it or glides. Two tables for each voice would not
-    /// fit in the cache.
+    /// Call it after offer(), in place of the bank's own step, if there is no input and no glide. This saves a table:
+    /// two for each voice would not fit in the cache.
     void ring(const Lanes& lanes) noexcept;
-    /// The same as offer() for the lanes of a contact, which are transposed by `ratio` already. A unit of their state
-    /// is `scale` over the mode's inverse root mass in a bank's. It says whether the port has been tuned anew.
+    /// offer() for the lanes of a contact, which are already transposed by `ratio`. One unit of their state equals
+    /// `scale` / (the mode's inverse root mass) in a bank's units. Returns true if the port was retuned.
     bool offer(const Lanes& lanes, double ratio, double scale, const Vector& inverse_root_masses,
                const Vector& colours) noexcept;
-    /// After they have played it, and the bridge has set `speed`. It returns how far that can have moved a state.
+    /// Adds the effect of the bridge's motion. Call it after the lanes have played the chunk and the bridge has set
+    /// `speed`. Returns a bound on how far any state was moved.
     double take(Lanes& lanes, Index samples, Chunks& out) noexcept;
 
     JointPort& port() noexcept { return port_; }
     /// From the sum of the speeds to the force.
     double static_spring() const noexcept { return mount_->static_spring * ratio_ / rate_hz_; }
-    /// In the bridge's units: of a bank's lanes; and of a unit of a contact's energy.
+    /// The energy of a bank's lanes, and one unit of a contact's energy, both in the bridge's units.
     double energy(const Lanes& lanes) const noexcept;
     double energy_unit(const Vector& inverse_root_masses) const noexcept;
 

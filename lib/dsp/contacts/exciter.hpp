@@ -5,23 +5,23 @@
 
 namespace modal::exciters {
 
-/// What every exciter has, and what one does that says nothing else. An exciter keeps its own depth and follows only
-/// the body's steps, so a change of pitch, place or model gives it no energy. Nothing in one allocates.
+/// The base of all exciters, with their default behaviour. An exciter tracks its own compression from the body's
+/// displacement in each sample. So a change of pitch, position or model gives it no energy. No exciter allocates.
 ///
-/// For each sample, control() takes the player's motion and pressure. Then force(free, compliance) gives the force, if
-/// the body would move by `free`, and by `compliance` more for each unit of force. Last, commit() is told the force
-/// that was agreed on, and how far the body has moved.
+/// Each sample has three calls. control() takes the player's motion and pressure. force(free, compliance) returns the
+/// force, given that the body would move by `free` with no force, and by `compliance` more for each unit of force.
+/// commit() is then told the final force, and how far the body has moved.
 class Exciter {
 public:
     void strike(double /*amplitude*/, double /*mallet_s*/) noexcept {}
     void clear() noexcept { motion_ = 0; }
     void commit(double /*force*/, double /*moved*/) noexcept {}
 
-    /// Whether it may give a force with no motion.
+    /// Whether the exciter may exert a force even while the motion is 0.
     bool busy() const noexcept { return false; }
-    /// Whether it has a mode to aim for. Without one it must be neither struck nor controlled.
+    /// Whether the exciter has a root mode to aim for. Without one, do not call strike() or control().
     bool has_root() const noexcept { return footing_.root_hz > 0; }
-    /// A force of about 1 at its outlet, unless that is in newtons.
+    /// The force that reads as about 1 at the force outlet, unless that outlet is in newtons.
     double force_unit() const noexcept { return force_unit_; }
     /// The impulse of a strike of 1.
     double impulse() const noexcept { return footing_.impulse; }

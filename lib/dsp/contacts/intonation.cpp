@@ -8,8 +8,8 @@ constexpr double window_periods = 4;
 constexpr double least_window_samples = 384;
 /// Near a multiple of the rate of the chunks, that ripple is slow. So the windows of a high note grow.
 constexpr int most_windows = 12;
-/// Less than this, about 5 cents, is left as it is, or the ear would hunt. More than that is another register, which no
-/// tuning mends.
+/// An error under `least_error`, about 5 cents, is left alone, or the correction would hunt. An error above the upper
+/// limit means another register, which no tuning can mend.
 constexpr double least_error = 0.003;
 constexpr double most_error = 0.2;
 constexpr double most_correction = 0.1;

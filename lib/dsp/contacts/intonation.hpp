@@ -4,17 +4,19 @@
 
 namespace modal {
 
-/// A player's ear. Lips sound sharp of their tube, and a heavy bow sounds flat, by amounts that depend on everything.
-/// This measures how fast the root's state really turns, and finds the factor on the pitch that makes that right.
+/// Pitch correction, as by a player's ear. Lips sound sharp of their tube and a heavy bow sounds flat, by amounts that
+/// are hard to predict. So this class measures the root mode's actual frequency from its phase, and finds the pitch
+/// factor that corrects it.
 class Intonation {
 public:
     Intonation() = default;
     explicit Intonation(double first_guess) noexcept : correction_(first_guess) {}
 
     double correction() const noexcept { return correction_; }
-    /// What has been heard so far no longer counts.
+    /// Discards the measurement in progress, and keeps the correction.
     void pause() noexcept { *this = Intonation(correction_); }
-    /// After each chunk. The root should turn by `angle` in a sample. It says whether the correction has changed.
+    /// Call it after each chunk. `angle` is the root's wanted frequency in radians a sample. Returns true if the
+    /// correction has changed.
     bool hear(Complex state, double angle, Index samples) noexcept;
 
 private:

@@ -1,5 +1,5 @@
-// Each law finds the force of one sample. `free` is how something would change with no force, and `compliance` how much
-// less it changes for each unit of force. None gives more energy than it was given.
+// The contact laws. Each solves for the force (or the flow) in one sample. `free` is the value that the law's variable
+// would take with no force, and `compliance` is how much each unit of force reduces it. Every law is passive.
 #pragma once
 
 #include "settings.hpp"
@@ -8,7 +8,8 @@ namespace modal {
 
 double stored_energy(const Felt& felt, double depth) noexcept;
 
-/// `free` is the growth of the depth. The force is the potential's mean slope, so its work is exact.
+/// Hunt-Crossley felt. `free` is the growth of the compression. The force is the potential's mean slope over the sample
+/// (a discrete gradient), so its work is exact.
 double felt_force(const Felt& felt, double depth, double free, double compliance, double rate_hz) noexcept;
 
 struct Friction {
@@ -16,17 +17,18 @@ struct Friction {
     bool stuck;
 };
 
-/// `free` is the bow's speed over the body. The friction is 0.8 while it sticks, and falls towards 0.3 along a
-/// hyperbola, by half at `knee`. Where it could either stick or slip, it goes on as it was.
+/// Stick-slip friction. `free` is the bow's speed relative to the body. The coefficient is 0.8 while the bow sticks. It
+/// falls towards 0.3 along a hyperbola, and is half way there at a slip speed of `knee`. Where both sticking and
+/// slipping are solutions, the bow keeps its state.
 Friction rosin_force(double free, double compliance, double normal, double knee, bool stuck) noexcept;
 
-/// The same with the corner between sticking and slipping rounded over this speed, so that it aliases far less.
+/// rosin_force() with the stick-slip corner rounded over the speed `rounding`, which aliases far less.
 double rounded_rosin_force(double free, double compliance, double normal, double knee, double rounding) noexcept;
 
 /// `free` is the drop in pressure, where 1 shuts the reed. The flow is opening x (1 - drop) x sqrt(drop).
 double reed_flow(double free, double compliance, double opening) noexcept;
 
-/// The same through a gap that the drop does not change.
+/// The flow through an opening that does not depend on the pressure drop.
 double jet_flow(double free, double compliance, double opening) noexcept;
 
 } // namespace modal

@@ -7,7 +7,7 @@
 
 namespace modal {
 
-/// Says how an exciter meets each mode of a model. Only the constructor allocates.
+/// The modal masses of a model, and how strongly an exciter couples to each mode. Only the constructor allocates.
 class Masses {
 public:
     explicit Masses(const PreparedModel& model);
@@ -32,7 +32,7 @@ private:
     void find_shapes(const Voicing& voicing, ContactKind kind, Eigen::Ref<Vector> shapes) const noexcept;
     Index choose_root(const Voicing& voicing, const ContactSettings& settings, const Vector& heard,
                       const Eigen::Ref<Vector>& shapes) const noexcept;
-    /// Of a bowed string's sound, for a unit of speed.
+    /// The peak of a bowed string's sound, for a unit of bow speed.
     double helmholtz_peak(const Voicing& voicing, Index root, double place, const Vector& heard,
                           const Eigen::Ref<Vector>& shapes) const noexcept;
     void favour(const Voicing& voicing, ContactKind kind, Index root, bool whole,

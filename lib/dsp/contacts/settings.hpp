@@ -44,7 +44,8 @@ struct ContactSettings {
     std::optional<Touch> finger;
     std::array<std::optional<Touch>, most_obstacles> obstacles{};
     double noise = 0; ///< Of the rosin or the breath, from 0 to 1
-    /// Above 0, the motion of a bow or a breath is a dynamic over this range, and any motion speaks at once.
+    /// If above 0, the motion of a bow or a breath sets the dynamic level over this range, and any motion starts the
+    /// note at once.
     double dynamics_db = 0;
 };
 
@@ -53,7 +54,7 @@ inline double dynamic_level(double motion, double dynamics_db) noexcept {
     return std::min(1.0, 127 * motion) * std::exp((motion - 1) * dynamics_db * (ln_1000 / 60));
 }
 
-/// The exciter, and the finger and obstacles that are there.
+/// Counts the exciter, and the finger and obstacles that are set.
 Index count_contacts(const ContactSettings& settings) noexcept;
 
 /// Throws unless all values are in their ranges.

@@ -50,7 +50,7 @@ void ContactSolver::start_sample(Index n) noexcept {
 }
 
 Stepper::Request ContactSolver::step_request(bool driven) const noexcept {
-    // The fast ways take long to tune, so they wait until the controls rest.
+    // The table and the grid are slow to tune, so the recursion plays until the controls are steady.
     const bool exact = request_->exact || held_.tuned_samples < 4 * chunk_samples;
     return {request_->samples, unmoved_, unit_ramp, zero_ramp, driven, exact, /*settled=*/true, /*watched=*/true};
 }

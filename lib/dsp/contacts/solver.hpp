@@ -25,12 +25,13 @@ struct ContactSignals {
     Chunk force = Chunk::Zero();
 };
 
-/// A bow or a breath pushes a body aside, which is no sound. While it is `pushed`, `offsets` follow that for each
-/// output.
+/// A DC blocker for the static deflection that a bow or a breath causes. While `pushed` is true, `offsets` tracks the
+/// offset at each output.
 void remove_offsets(Vector& offsets, bool pushed, double rate_hz, Index samples, Chunks& out) noexcept;
 
-/// Plays the lanes of a bank with all that touches them. Each force is held over its sample, so the modes are the
-/// continuous body exactly, and a force times its step is the true work. Only the constructor allocates.
+/// Plays a bank's modes together with their contacts: the exciter, a finger and obstacles. Each force is held constant
+/// over its sample (a zero-order hold). So the modes match the continuous body exactly, and a force times the
+/// displacement in its sample is the true work. Only the constructor allocates.
 ///
 /// A mode's state Z has |s| times its displacement as the real part, for a mass of 1, and Re(Z s / |s|) as its speed.
 class ContactSolver {
@@ -42,17 +43,18 @@ public:
     /// If there is an `old` one, modes pair up in order and keep their energy.
     void load(const PreparedModel& model, const ContactModel& mechanics, const ContactSettings& settings,
               const ContactSolver* old) noexcept;
-    /// It refuses settings with another number of contacts, which need a new load().
+    /// Returns false if the settings have another number of contacts. They then need a new load().
     bool set_contact(const ContactSettings& settings) noexcept;
     /// A control or a position has changed.
     void touch() noexcept { held_.stale = true; }
     void clear() noexcept;
 
-    /// Tuning is slow, so unless it is `urgent`, it is asked for only once in a chunk.
+    /// Whether tune() is due. Tuning is slow, so it is due at most once in a chunk unless `urgent`.
     bool wants_tuning(double ratio, bool urgent) const noexcept {
         return (held_.stale || ratio != held_.ratio) && (urgent || held_.tuned_samples >= chunk_samples);
     }
-    /// If the pitch is `named`, by a key or a frequency, a bow or a breath sounds just that, on whichever mode.
+    /// `named` means that a key or a frequency has set the pitch. A bow or a breath then sounds that very pitch,
+    /// whichever mode it plays.
     void tune(Voicing now, double ratio, bool named, double mallet_s, Index ramp_samples) noexcept;
 
     struct Request {
@@ -62,10 +64,11 @@ public:
         bool driven;
         bool exact;
     };
-    /// A chunk is begun and finished. The signal is the first column of `in`, and is changed. With a string's `end`, it
-    /// is offered to a bridge, and has no tension. All that these two refer to must last until the chunk is finished.
+    /// Call begin() and then finish() for each chunk. The input signal is the first column of `in`, which is modified.
+    /// If `end` is not null, the chunk is offered to a bridge, and tension does not apply. All that the arguments refer
+    /// to must stay alive until finish().
     void begin(const Request& request, Chunks& in, ContactSignals& signals, StringEnd* end) noexcept;
-    /// It returns false when all has died away.
+    /// Returns false once the sound has died away.
     bool finish(Chunks& out) noexcept;
     /// Whether any force may act in this chunk. If so, a bridge calls the next two for each sample.
     bool acts() const noexcept { return solves_ || request_->driven; }
@@ -75,16 +78,16 @@ public:
 
     /// Whether the exciter may give a force with no motion.
     bool busy() const noexcept { return held_.touches.busy(); }
-    /// A faster hammer is also harder, so strikes are evened only roughly. 0 for a hammer in SI units, which is left
-    /// alone.
+    /// The limit on the gain that evens strikes. A faster hammer is also harder, so strikes are evened only roughly. 0
+    /// for a hammer in SI units, which is not evened.
     double most_evening_gain() const noexcept { return settings_.hammer ? 0 : 10; }
     /// How much duller than an impulse a strike is. A plectrum lets go of a steady force.
     double strike_tilt_db_per_octave() const noexcept { return settings_.kind == ContactKind::pluck ? -6 : 0; }
-    /// Of the modes, and of all that touches or stretches them.
+    /// The energy of the modes, the contacts and the tension.
     double energy() const noexcept;
 
 private:
-    /// What goes on from one model to the next.
+    /// The state that is carried over from one model to the next.
     struct Held {
         Touches touches;
         double ratio = 1;
@@ -108,14 +111,14 @@ private:
     };
 
     void take_over(const ContactSolver& old) noexcept;
-    /// The energy of a bowed string would be a blast from a glass. So a mode that a new model would make much louder
-    /// loses some.
+    /// Takes energy out of any mode that a new model would make much louder. The energy of a bowed string would
+    /// otherwise be a blast when it moved to a glass.
     void hold_heard_levels() noexcept;
     /// Changes the ratio of the voicing to the one that is played.
     Footing find_footing(Voicing& now, bool named) noexcept;
     void tune_colours() noexcept;
     void phrase(Chunks& in) noexcept;
-    /// At the exciter, as a phasor.
+    /// The mode's velocity at the exciter, as a phasor.
     Complex speed_of(Index mode) const noexcept;
     /// A `phase` of 0 is the middle of the slip.
     void set_helmholtz_motion(double root_speed, double phase) noexcept;
@@ -157,9 +160,9 @@ private:
     Vector heard_;
     Vector colours_;           ///< The factor on what is heard of each mode
     Matrix shapes_;            ///< Over the root of the mass
-    Chunks impulse_responses_; ///< The steps of each contact after a force at each, from the next sample on
+    Chunks impulse_responses_; ///< Each contact's displacements after a force at each, from the next sample on
     bool has_responses_ = false;
-    ContactMatrix compliance_; ///< The same in that sample
+    ContactMatrix compliance_; ///< The displacements within the force's own sample
     Chunks free_;
     Chunks forces_;
     Chunks to_bridge_;               ///< The force on a bridge after one at each contact, from the next sample on

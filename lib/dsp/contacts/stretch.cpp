@@ -38,7 +38,7 @@ void Stretch::kick(const double* re, double* im, const Eigen::ArrayXd& omega, co
         (gradient * (directions.col(0).head(modes_) * real - directions.col(1).head(modes_) * imag)).sum() / 2;
     if (!(truth > 0) || !std::isfinite(softening + work))
         return;
-    // Losses strand energy in the root, and the note would stay sharp.
+    // The modes' losses do not drain the auxiliary state. Without this correction, the note would stay sharp.
     if (root_ + work > truth * softening)
         root_ = std::min(std::abs(root_), std::max(0.0, truth * softening - work));
     const double mean = (root_ + work) / softening;

@@ -33,16 +33,17 @@ private:
     Buffer<Panel> waves_;      ///< Each Wave at the points, then the same transposed, then Airy's operator
 };
 
-/// What loud playing does to a string, a membrane or a plate. The potential is half the square of one more state, which
-/// trades energy with the modes in a kick, so the sum cannot grow. Only the constructor allocates.
+/// The geometric nonlinearity (tension modulation) of a string, a membrane or a plate. The potential energy is half the
+/// square of one auxiliary state. That state trades energy with the modes in kick(), so the total cannot grow. Only the
+/// constructor allocates.
 class Stretch {
 public:
     explicit Stretch(Index modes) : places_(modes), gradient_(modes) {}
 
-    /// The plate is null for any other body. It goes on with the energy of the `old` one, if there is one.
+    /// `plate` is null for any other body. The stored energy of `old` is carried over, unless that is null.
     void load(Index modes, const Plate* plate, const Stretch* old) noexcept;
 
-    /// `swing` is the root of twice the energy of a strike of 1, and `plate_swing` how far that moves the lowest mode.
+    /// `swing` is sqrt(2 x the energy of a strike of 1). `plate_swing` is how far that strike moves the lowest mode.
     void tune(double amount, double swing, double plate_swing, double lowest_rad_per_s) noexcept;
     /// A mode's state has its displacement times `omega` as the real part, and its speed as the real part of the
     /// product with its `directions`.

@@ -1,4 +1,4 @@
-// The exciters that keep a note going. With a breath, force is flow and speed is pressure.
+// The exciters that sustain a note. For a reed or lips, force stands for air flow and speed for pressure.
 #pragma once
 
 #include "exciter.hpp"
@@ -9,7 +9,7 @@ namespace modal::exciters {
 
 class Sustainer : public Exciter {
 protected:
-    /// Takes both controls, and says whether what follows from the pressure must be found again.
+    /// Stores both controls. Returns true if the pressure has changed, so that what depends on it must be recomputed.
     bool take(double motion, double pressure) noexcept {
         if (std::exchange(motion_, motion) != motion)
             follow_motion();
@@ -23,7 +23,7 @@ protected:
         follow_motion();
     }
     bool is_phrased() const noexcept { return dynamics_db_ > 0; }
-    /// In a phrase, the pressure only moves within the range in which every note speaks well.
+    /// With `dynamics`, the pressure is narrowed to the range in which every note speaks well.
     double from_middle(double pressure) const noexcept { return (pressure - 0.5) * (is_phrased() ? 0.25 : 1); }
     /// The factor on all speeds and forces. It is 1 unless the motion is a dynamic.
     double level() const noexcept { return level_; }
@@ -55,7 +55,7 @@ public:
     void commit(double /*force*/, double /*moved*/) noexcept { stuck_ = sticks_; }
 
 private:
-    double normal_factor_ = 1; ///< Its force on the body, over the best
+    double normal_factor_ = 1; ///< The bow's normal force, divided by the best one
     bool stuck_ = true;
     bool sticks_ = true;
 };
@@ -66,14 +66,14 @@ public:
 
 protected:
     bool blows(double compliance) const noexcept { return acts(compliance) && motion_ > 0; }
-    /// In the mouthpiece with no flow, and what each unit of flow adds to it.
+    /// The mouthpiece pressure with no flow, and the pressure that each unit of flow adds.
     double pressure_of(double free) const noexcept { return free * footing_.rate_hz / (footing_.speed * level()); }
     double impedance_of(double compliance) const noexcept { return compliance * footing_.rate_hz * footing_.impedance; }
     /// The turbulence is a part of the flow, and so comes and goes with it.
     double force_of(double flow) noexcept {
         return footing_.speed * level() * footing_.impedance * flow * roughness(0.5);
     }
-    /// As a dynamic, it only moves within the range in which every note speaks well.
+    /// With `dynamics`, the mouth pressure is narrowed to the range in which every note speaks well.
     double breath() const noexcept { return is_phrased() ? 0.62 + 0.08 * motion_ : motion_; }
     /// The faintest breaths open the way only a little, so that a note ends without a click.
     double onset() const noexcept { return std::min(1.0, 20 * breath()); }
@@ -98,7 +98,7 @@ public:
     void commit(double /*force*/, double /*moved*/) noexcept { state_ = times(state_, pole_) + gain_ * drop_; }
 
 private:
-    double drop_ = 0; ///< In pressure, across them
+    double drop_ = 0; ///< The pressure drop across the lips
     Complex state_ = 0;
     Complex pole_ = 0;
     Complex gain_ = 0;

@@ -104,8 +104,8 @@ void Touches::solve(const ContactValues& free, const ContactMatrix& compliance, 
         agreed =
             change <= 1e-9 * largest(forces) || (sweep == 0 && (forces.array() != 0).count() == 1 && forces(0) != 0);
     }
-    // Forces that do not agree could give energy. If each takes the body to be softer than all together can make it,
-    // they do not.
+    // If the iteration has not converged, its forces could add energy. So each contact is solved alone, with the
+    // largest compliance that all contacts together could cause, which is passive.
     for (Index k = 0; k < contacts && !agreed; ++k) {
         const double softer = compliance.col(k).cwiseAbs().sum();
         forces(k) = force(k, free(k), softer);

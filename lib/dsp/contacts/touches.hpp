@@ -15,7 +15,8 @@ using ContactMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, m
 /// In the order of ContactKind.
 using AnyExciter = std::variant<exciters::Hammer, exciters::Plectrum, exciters::Bow, exciters::Reed, exciters::Lips>;
 
-/// All that touches a body, with the exciter first. It finds their forces together. Nothing here allocates.
+/// All contacts on a body: the exciter first, then any finger and obstacles. Their forces are solved together. Nothing
+/// here allocates.
 class Touches {
 public:
     /// The exciter lets go of the body if its kind or the sample rate changes.
@@ -23,22 +24,22 @@ public:
     void strike(double amplitude, double mallet_s) noexcept;
     /// Before each sample.
     void control(double motion, double pressure) noexcept;
-    /// Of the exciter; see there.
+    /// These forward to the Exciter.
     bool busy() const noexcept;
     double force_unit() const noexcept;
     double impulse() const noexcept;
 
     void set_finger(Index contact, double resistance) noexcept;
-    /// It lies `gap` under the body's rest.
+    /// The obstacle lies `gap` below the body's rest position.
     void set_obstacle(Index contact, double stiffness, double gap) noexcept;
-    /// Says where the body really is at a contact. An obstacle takes that up only as far as it gains nothing by it.
+    /// Corrects an obstacle's compression from the body's true displacement, but only as far as that adds no energy.
     void locate(Index contact, double place) noexcept;
     bool is_obstacle(Index contact) const noexcept { return passive_[contact].felt.stiffness > 0; }
     /// Forgets all but the exciter.
     void let_go() noexcept { passive_ = {}; }
     void clear() noexcept;
 
-    /// One sample. The contacts would move by `free`, and by `compliance` times their forces more.
+    /// Solves for the forces of one sample. The contacts move by free + compliance * forces.
     void solve(const ContactValues& free, const ContactMatrix& compliance, ContactValues& forces) noexcept;
     double energy() const noexcept;
 

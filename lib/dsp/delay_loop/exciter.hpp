@@ -5,9 +5,9 @@
 
 namespace modal {
 
-/// The FIR filter before a loop that gives each partial of a row its level and phase, and all others none.
-/// It is the wanted sound less what the loop would make of it, which is over after about one pass.
-/// Only the constructor allocates.
+/// The excitation filter: an FIR before the loop, which gives each partial of a Loop (a "row") its level and phase, and
+/// silences the loop's other partials. Its taps are the wanted sound minus what the loop feeds back of that sound. This
+/// difference ends after about one round trip. Only the constructor allocates.
 class LoopExciter {
 public:
     /// Has room for the row down to two octaves under its own pitch.

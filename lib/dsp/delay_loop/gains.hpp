@@ -4,13 +4,13 @@
 
 namespace modal {
 
-/// What a loop does to a steady signal.
+/// A loop's peak gain, and its power gain for white noise.
 struct LoopGains {
     double peak = 0;
     double noise_power = 0;
 };
 
-/// It never allocates.
+/// Never allocates.
 LoopGains loop_gains(const LoopSpec& spec, double freq_hz, double rate_hz) noexcept;
 
 } // namespace modal

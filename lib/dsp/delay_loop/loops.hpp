@@ -25,7 +25,8 @@ using EnsemblePtr = std::shared_ptr<Ensemble>;
 /// and checks their values. Only the constructor and reserve() allocate. Pitches are in semitones over 1 Hz.
 class RingingLoops : public Sounding {
 public:
-    /// `trial` is another, which is never heard and says what peak a strike will have. It is null in that one.
+    /// `trial` is a second instance that is never heard, and is used to predict a strike's peak. The trial's own
+    /// `trial` is null.
     RingingLoops(const Kernel& kernel, RingingLoops* trial);
 
     void reserve(double rate_hz) { history_.reach(static_cast<Index>(rate_hz / lowest_loop_hz) + 8); }
@@ -46,7 +47,7 @@ public:
     /// The pitch if nothing else is asked for.
     double own_hz() const noexcept;
 
-    /// Whether a strike now would meet anything that is still on its way.
+    /// Whether any glide would still be under way for a strike now.
     bool gliding(double semitones) const noexcept;
     void strike(const Strike& strike) noexcept;
     /// For a spare among Copies, as in Resonator.
@@ -70,7 +71,7 @@ private:
     /// Plays the start of a strike of 1 in silence, and clears.
     double peak_of(double mallet_s, double semitones) noexcept;
     double loudness_of(double mallet_s, double semitones) noexcept;
-    /// Of the trial: what gives a strike with these controls the peak that it has with none.
+    /// Called on the trial. Returns the gain that gives a strike with these controls the peak that it has with none.
     double evening_gain(Controls controls, const Strike& strike, double semitones) noexcept;
     Pulse aim(const Strike& strike) noexcept;
     /// Whether some of its input has yet to reach the loops.

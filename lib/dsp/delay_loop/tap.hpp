@@ -28,10 +28,10 @@ template <class At>
     return interpolate([&](Index k) { return at(whole + k); }, part);
 }
 
-/// A ring of samples, addressed by their time.
+/// A circular buffer, indexed by absolute sample time.
 class Ring {
 public:
-    /// Allocates, and forgets.
+    /// Allocates, and clears the samples.
     void resize(Index least) {
         Index size = 64;
         while (size < least)
@@ -49,12 +49,12 @@ private:
     Index mask_ = 0;
 };
 
-/// A LoopFilter at work on a line. It never allocates.
+/// Runs a LoopFilter on a delay line. Never allocates.
 class LoopTap {
 public:
     LoopTap() = default;
-    /// With `gliding` it takes the length of each pass as it comes, and interpolates the line. That is smooth, but
-    /// dulls the highest partials a little; at rest the allpass does not.
+    /// With `gliding`, the delay may change at every sample, and the line is interpolated. That is smooth, but dulls
+    /// the highest partials a little. At a steady pitch an allpass is used, which does not.
     LoopTap(const LoopFilter& design, bool gliding) noexcept;
 
     /// Brings the filters to where they would be if they had always run. `now` is the next sample's time, and a pass
@@ -68,7 +68,8 @@ public:
         stage_states_ = {};
     }
 
-    /// What comes back at time `now`. As a call, Clang has each sample wait for a register of the one before.
+    /// The feedback at time `now`. Inlining is forced because Clang otherwise makes each sample wait for a register of
+    /// the previous one.
     [[gnu::always_inline]] double tick(const Ring& line, Ticks now, double pass_samples) noexcept {
         if (!gliding_)
             return filter(fraction_state_.tick(fraction_, line[now - whole_samples_]));

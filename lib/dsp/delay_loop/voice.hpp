@@ -5,9 +5,9 @@
 
 namespace modal {
 
-/// One delay loop. While its pitch moves it is a loop of tape: a pass lasts as long as the fundamental needs for one
-/// cycle, so the waveform keeps its shape and nothing is plucked. Any other change cross-fades to a new filter, warmed
-/// up on the same line. Only the constructor allocates.
+/// One delay loop. While the pitch moves, it behaves like a tape loop: a round trip lasts one cycle of the fundamental,
+/// so the waveform keeps its shape and the change does not pluck the string. Any other change cross-fades to a new
+/// filter, which is first warmed up on the same delay line. Only the constructor allocates.
 class LoopVoice {
 public:
     /// A row that the spec names must outlive the voice.

@@ -8,11 +8,11 @@ namespace modal {
 /// What is known of one resonator's level.
 class LevelReading {
 public:
-    /// What is measured has changed. A walk that has started is finished first, unless it is `another_model`.
+    /// Marks the reading as out of date. A sweep in progress is finished first, unless there is `another_model`.
     void touch(bool another_model = false) noexcept;
 
-    /// What the input is to be multiplied by. While the answer is for other decays, it errs on the quiet side; with no
-    /// answer, it is 0.
+    /// The gain for the input signal. It errs on the quiet side while the reading is for other decay rates, and is 0
+    /// until there is a reading.
     double input_gain(Level level, const Voicing& voicing) const noexcept;
     bool knows_this_model() const noexcept { return known_.current; }
 
@@ -33,9 +33,9 @@ private:
     Index rest_calls_ = 0;
 };
 
-/// Finds a model's highest peak and its gain for white noise, over all pairs of ports. It walks from 0 Hz to Nyquist in
-/// steps that shrink near a pole, a bounded stretch at each call. One meter serves many resonators, one after the
-/// other. Only the constructor allocates.
+/// Finds the highest peak of a model's frequency response and its gain for white noise, over all pairs of ports. The
+/// meter sweeps ("walks") from 0 Hz to Nyquist in steps that shrink near a pole, and does a bounded amount of work in
+/// each call. One meter serves many resonators in turn. Only the constructor allocates.
 class LevelMeter {
 public:
     /// In a larger model, only so many modes around a frequency count.
@@ -43,8 +43,8 @@ public:
 
     LevelMeter(Index modes, const Kernel& kernel) : kernel_(&kernel), sections_(modes, 7) {}
 
-    /// Evaluates about `work` modes at one frequency each, if there is anything to do, and takes that from `work`.
-    /// Until a reading has an answer of its own, it gets the last one for its model.
+    /// Advances the sweep, if one is needed. `work` is the budget, in evaluations of one mode at one frequency, and is
+    /// reduced by what is used. Until a reading has its own result, it gets the last result for its model.
     void work(LevelReading& reading, const Voicing& voicing, Index& work) noexcept;
 
 private:

@@ -9,13 +9,14 @@ namespace modal {
 
 /// A strike is as loud as its energy in this time.
 inline constexpr double loudness_window_s = 0.4;
-/// A note far under the ear's range would need a peak that no speaker gives. So its peak rises by this much at most.
+/// The most by which evening the loudness may raise a note's peak. A note far below the ear's range would otherwise
+/// need a peak that no speaker can give.
 inline constexpr double most_loudness_boost = 16;
 
 inline constexpr std::array a_weighting_highpasses_hz{20.6, 20.6, 107.7, 737.9};
 inline constexpr double a_weighting_lowpass_hz = 12194; ///< There are two
 
-/// The gain, but for a constant.
+/// The A-weighting gain, up to a constant factor.
 inline double a_weighting(double freq_hz) noexcept {
     const double square = freq_hz * freq_hz;
     double power = 1;
@@ -24,7 +25,7 @@ inline double a_weighting(double freq_hz) noexcept {
     return std::sqrt(power) / (1 + square / (a_weighting_lowpass_hz * a_weighting_lowpass_hz));
 }
 
-/// Nearly the same, as a filter.
+/// A filter that approximates a_weighting().
 class AWeighting {
 public:
     explicit AWeighting(double rate_hz) noexcept {

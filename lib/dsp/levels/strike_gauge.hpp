@@ -5,14 +5,16 @@
 
 namespace modal {
 
-/// Foresees the peak of a strike, by playing it far faster than it sounds: its start sample by sample, and then
-/// stretches that lie further and further apart, until nothing can be higher. Coupled blocks are left out, and of a
-/// large model it plays only a sample of the modes. Only the constructor allocates. All voices of a player share one.
+/// Predicts the peak of a strike by rendering it far faster than real time. The start is rendered sample by sample, and
+/// then stretches that lie further and further apart, until no later sample can be higher. Coupled blocks are left out,
+/// and only a subset of a large model's modes is rendered. All voices of a player share one gauge. Only the constructor
+/// allocates.
 class StrikeGauge {
 public:
     explicit StrikeGauge(const Kernel& kernel);
 
-    /// What gives a strike with this pulse the peak or the loudness that one sample has on the unchanged model.
+    /// The gain that gives a strike with this pulse the same peak, or loudness, as a one-sample impulse has on the
+    /// unchanged model.
     double evening_gain(const Voicing& voicing, Index input, double width_samples, Even even) noexcept;
 
 private:

@@ -5,7 +5,8 @@
 
 namespace modal {
 
-/// A model as the controls want it, once nothing glides. It owns nothing, and never allocates.
+/// A view of a model with the controls applied, as it will be once all glides have ended. It owns nothing, and never
+/// allocates.
 struct Voicing {
     const PreparedModel* model;
     const Ports* ports;

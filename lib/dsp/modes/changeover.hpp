@@ -6,15 +6,15 @@
 
 namespace modal {
 
-/// Says which old mode's ringing each new mode takes over. Modes glide to their own place in a transposed model, or
-/// stay if their frequency is still there. The others pair up in order of frequency.
+/// Decides which old mode's ringing each new mode takes over. A mode keeps its partner if the new model is a
+/// transposition of the old, or still has its frequency. The other modes pair up in order of frequency.
 class Pairing {
 public:
     static constexpr Index none = -1;
 
     explicit Pairing(Index modes) : source_(modes), exact_(modes) {}
 
-    /// Costs nothing if it was last asked for the same two, as it is by every voice after the first.
+    /// The result for the last two models is cached, so only the first voice pays for it.
     void pair_up(const PreparedModel& from, const PreparedModel& to) noexcept;
     Index source(Index mode) const noexcept { return source_[mode]; }
     /// Whether one model has shapes, and the other has not.
@@ -32,8 +32,8 @@ private:
     std::array<std::uint64_t, 2> ids_{};
 };
 
-/// Starts `lanes`, which have the new model's poles and gains, from where the old ones are. The old lanes that are
-/// taken over fall silent and deaf. `input_peak` is that of what made them ring.
+/// Starts `lanes`, which have the new model's poles and gains, from the state of the old lanes. An old lane that is
+/// taken over falls silent and takes no more input. `input_peak` is the peak of the input that excited them.
 void carry_over(Lanes& old, Lanes& lanes, const Pairing& pairing, Index ramp_samples, double input_peak) noexcept;
 
 } // namespace modal

@@ -5,7 +5,8 @@
 
 namespace modal {
 
-/// Keeps the gains of lanes at what the ports make of a model, and at 0 past Nyquist. Nothing here allocates.
+/// Keeps the lanes' input and output gains in step with the ports' positions, and mutes modes above Nyquist. Nothing
+/// here allocates.
 class GainFollower {
 public:
     GainFollower(Ports ports, const Kernel& kernel) noexcept : ports_(std::move(ports)), kernel_(&kernel) {}
@@ -13,10 +14,11 @@ public:
     /// Sets the gains of fresh lanes, which have the model's poles, and leaves them to be committed.
     void start(Lanes& lanes, const PreparedModel& model, const Ports& ports, double ratio) noexcept;
 
-    /// Takes the positions on one side, and with the outputs the tilt. It says whether they differ; if so, the gains
-    /// follow within a few chunks.
+    /// Takes the positions on one side, and for the outputs also the tilt. Returns true if they have changed; the gains
+    /// then follow within a few chunks.
     bool take(Side side, const Ports& ports) noexcept;
-    /// Under a stream of models, positions are taken up no more often than without.
+    /// Carries over the time since the last refresh, so that a stream of new models does not make refreshes more
+    /// frequent.
     void keep_pace_of(const GainFollower& old) noexcept { samples_since_refresh_ = old.samples_since_refresh_; }
     double ratio() const noexcept { return ratio_; }
     bool touched(Side side) const noexcept { return stale_[side == Side::input ? 0 : 1]; }

@@ -11,16 +11,16 @@ namespace modal {
 /// allocates.
 class ModeBank {
 public:
-    /// With room for so many modes, and for a force from each of so many contacts in place of the ports' inputs.
+    /// Makes room for `modes` modes, and for `contacts` contact forces in place of the ports' inputs.
     ModeBank(Index modes, Index contacts, const Ports& ports, const Kernel& kernel, StepperScratch& scratch);
 
-    /// It starts silent. `ratio` is the transposition that is expected. The model must outlive its use.
+    /// Loads a model, in silence. `ratio` is the expected transposition. The model must outlive its use.
     void load(const PreparedModel& model, const Ports& ports, double ratio) noexcept;
     /// Null until it is loaded, and after lend().
     const PreparedModel* model() const noexcept { return model_; }
     /// Right after load(): what rings in the old bank glides over, as far as there are modes to take it.
     void take_over(ModeBank& old, Pairing& pairing, Index ramp_samples) noexcept;
-    /// What still rings stays as it is now, and follows no port any more. It says whether anything does.
+    /// Lets the bank ring out as it is, without following the ports. Returns true if anything still rings.
     bool retire() noexcept;
 
     /// For a contact, which sets the poles and the gains itself.
@@ -45,19 +45,19 @@ public:
     void process(const Chunks& in, double input_peak, Chunks& out, Index samples, const Pitch& pitch,
                  const Ramp& damping, Index ramp_samples, const Ramp& damper) noexcept;
 
-    /// The next chunk is offered to a bridge. When that has been solved, take_speed() adds what it has done. Only if it
-    /// `stirs` does that keep the bank awake.
+    /// Offers the next chunk to a bridge. Once the bridge is solved, take_speed() adds the effect of its motion. That
+    /// motion only keeps the bank awake if `stirs` is true.
     void offer_to(StringEnd& end) noexcept { end_ = &end; }
     void take_speed(Index samples, bool stirs, Chunks& out) noexcept;
     const Lanes& lanes() const noexcept { return lanes_; }
 
     /// Adds what rings in another bank with the same model, and leaves that silent.
     void absorb(ModeBank& other) noexcept;
-    /// Rings as another bank with as many modes does.
+    /// Copies the state of another bank with as many modes.
     void copy_ringing(ModeBank& other) noexcept;
     /// The next chunk is tuned for its own pitch, whatever the last was.
     void retune() noexcept { retune_ = true; }
-    /// Whether poles or output gains are on their way.
+    /// Whether the poles or the output gains are still gliding.
     bool changing() const noexcept {
         return glide_.moving() || gains_.touched(Side::output) || lanes_.out.fade_samples_left() > 0;
     }
@@ -67,7 +67,7 @@ public:
     bool ringing() const noexcept { return input_peak_ > 0; }
 
 private:
-    /// It says whether the string's end plays the chunk too, which take_speed() then adds.
+    /// Returns true if the StringEnd plays the chunk too. take_speed() then adds that sound.
     bool offer(const Stepper::Request& request, const Chunks& in) noexcept;
 
     const PreparedModel* model_ = nullptr;

@@ -9,16 +9,17 @@ namespace modal {
 /// one in each chunk. Only the constructor and warm_up() allocate.
 class Slices {
 public:
-    /// If `model` is not null and has slices, they are for it alone. With `contacts`, the first has room for all modes.
+    /// If `model` is not null and has slices, the banks are sized for that model alone. With `contacts`, the first bank
+    /// has room for all modes.
     Slices(Index modes, Index contacts, const PreparedModel* model, const Ports& ports, const Kernel& kernel,
            StepperScratch& scratch);
 
-    /// So that the first chunk costs no more than the others.
+    /// Loads and tunes in advance, so that the first chunk costs no more than the others.
     void warm_up(const PreparedModel& model, const Ports& ports, Tuning tuning);
-    /// It must be silent. `ratio` is the transposition that it will start with.
+    /// The slices must be silent. `ratio` is the transposition to start with.
     void load(const PreparedModel& model, const Ports& ports, double ratio) noexcept;
 
-    /// How what played before is to go.
+    /// How the previous model is to fade out.
     struct Handover {
         Index fade_samples = 0;
         Index unhurried = 5;   ///< How many earlier models can take that long
@@ -26,7 +27,7 @@ public:
     };
     /// Takes over what rings in `old`, as far as that can be done, and leaves the rest there.
     Handover take_over(Slices& old, Pairing& pairing, Index ramp_samples) noexcept;
-    /// A newer model has come. From now on it only rings out.
+    /// Call it when a newer model replaces this one, which from then on only rings out.
     void leave(bool cross_faded) noexcept;
 
     struct Request {
@@ -55,10 +56,10 @@ public:
     void expect_strike(const Ports& ports) noexcept;
     /// Ends all glides, and has the next chunk take up all changes.
     void settle() noexcept;
-    /// After silence there is nothing to take turns for.
+    /// After silence, all slices take up changes at once.
     void wake() noexcept { at_once_ = true; }
     void clear() noexcept;
-    /// Adds what rings in another whole one with the same model, and leaves that silent.
+    /// Adds the ringing of `other`, and silences that. Both must be a single slice of the same model.
     void absorb(Slices& other) noexcept { first().absorb(other.first()); }
 
     bool is_whole() const noexcept { return whole_; }
@@ -67,7 +68,7 @@ public:
         return slices_[0].bank.ringing() ||
                std::any_of(slices_.begin() + 1, slices_.end(), [](const Slice& slice) { return slice.bank.ringing(); });
     }
-    /// Whether it has been left, and will never be heard again.
+    /// Whether the model has been replaced and has died away.
     bool is_over() const noexcept { return !fed_ && !ringing(); }
     bool quieter_than(double height) const noexcept;
     double ratio() const noexcept { return slices_[0].bank.ratio(); }

@@ -9,9 +9,10 @@
 
 namespace modal {
 
-/// A ringer, which is a Resonator or RingingLoops, and spare copies of it. A strike must meet the settings that were
-/// last asked for, also while what rings still glides to them, or an earlier strike still needs its own position. So it
-/// sounds in a copy, which has those settings at once. When both have arrived, they are one sum again.
+/// A main "ringer" (a Resonator or RingingLoops) and spare copies of it. A strike must sound with the latest settings,
+/// even while the main ringer still glides to them, or an earlier strike still needs its old position. Such a strike
+/// sounds in a spare, which takes the settings at once. When both have finished gliding, the spare's ringing is merged
+/// into the main one.
 template <class Ringer, std::size_t spares>
 class Copies {
 public:
@@ -53,7 +54,7 @@ public:
         ringer->strike(strike);
     }
 
-    /// After the main one has played a chunk. `play` has a spare play it too, and adds that.
+    /// Call it after the main ringer has played a chunk. `play` must play that chunk on a spare, and add the result.
     template <class Play>
     void play_spares(const Play& play) noexcept {
         bool in_use = false;

@@ -10,7 +10,7 @@
 
 namespace modal {
 
-/// Something that a player has been told, and will do in its turn.
+/// A note or a change that waits in a player's queue.
 struct Event {
     enum class Kind {
         control, ///< It waits only for the events before it
@@ -49,7 +49,7 @@ public:
 
     bool empty() const noexcept { return first_ == end_; }
     bool full() const noexcept { return end_ - first_ == count(events_); }
-    /// How many are no controls.
+    /// How many events are not of Kind::control.
     Index timed() const noexcept { return timed_; }
     const Event& front() const noexcept { return events_[first_]; }
     Event& back() noexcept { return events_[end_ - 1]; }

@@ -7,8 +7,8 @@
 
 namespace modal {
 
-/// What plays a model, and after it what played earlier ones and is fading out. A part is let go by assigning an empty
-/// one to it. Nothing here allocates.
+/// The Part that plays the current model, followed by those of earlier models that are fading out. A part is released
+/// by assigning an empty one to it. Nothing here allocates.
 template <class Part>
 class Fades {
 public:
@@ -26,8 +26,9 @@ public:
     Part& newest() noexcept { return layers_[0].part; }
     const Part& newest() const noexcept { return layers_[0].part; }
 
-    /// The others fade out in `fade_samples`, all together, so that their levels and that of a part which fades in add
-    /// up to 1. Under a stream of models they pile up, and those after the first `unhurried` go as fast as is clean.
+    /// Adds a new part. The others fade out together over `fade_samples`, so that their levels and that of a part which
+    /// fades in add up to 1. Under a stream of models, old parts pile up. Those after the first `unhurried` then fade
+    /// as fast as they can without a click.
     void push(Part part, Index fade_samples, Index unhurried = most_layers - 3) noexcept {
         constexpr Index hurried_samples = 128;
         for (Index k = 0; k < size_; ++k) {

@@ -7,8 +7,8 @@
 
 namespace modal {
 
-/// Holds a share of all that is handed to the audio thread, so that letting go of it there never frees it. It is for
-/// any other thread.
+/// Holds a shared_ptr to all that is handed to the audio thread, so that the audio thread never drops the last
+/// reference and frees memory. Any thread but the audio thread may use it.
 class Keeper {
 public:
     template <class Value>

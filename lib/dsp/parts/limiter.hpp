@@ -5,11 +5,12 @@
 
 namespace modal {
 
-/// Keeps signals under a peak with no latency, and with one gain for all. Up to 0.8 of the peak they are untouched.
-/// A rising wave is bent smoothly; the gain that this took is then held, so the waves after it are only quieter.
+/// A peak limiter with no latency, and one gain for all channels. Signals up to 0.8 of the peak are untouched. The
+/// first wave above that is soft-clipped. The gain that this needed is then held, so later waves are attenuated and not
+/// distorted.
 class Limiter {
 public:
-    /// A `peak` of 0 is no limit. While it is at work, a new peak takes the ramp's time.
+    /// A `peak` of 0 turns the limiter off. While it is limiting, a new peak glides over the ramp time.
     void process(Chunks& signals, Index samples, double peak, double ramp_s, double rate_hz) noexcept {
         if (peak != 0 || envelope_ != 0)
             work(signals, samples, peak, ramp_s, rate_hz);

@@ -57,7 +57,7 @@ private:
     void advance(Index samples, const IsOver& is_over) noexcept;
 
     Index count_ = 0;
-    std::vector<Blow> blows_ = std::vector<Blow>(128); ///< Apart, so that what every chunk needs lies close together
+    std::vector<Blow> blows_ = std::vector<Blow>(128); ///< On the heap, to keep the per-chunk data compact
 };
 
 } // namespace modal

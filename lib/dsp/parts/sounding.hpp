@@ -6,10 +6,10 @@
 
 namespace modal {
 
-/// What the things that ring inside a player have in common: controls that glide while there is sound.
+/// The base of Resonator and RingingLoops: controls that glide while there is sound, and jump during silence.
 class Sounding {
 public:
-    /// False when it costs next to nothing.
+    /// False while it is silent, and so costs next to nothing.
     bool awake() const noexcept { return awake_; }
     /// Whether a strike has yet to sound in full.
     bool struck() const noexcept { return mallet_.busy(); }
@@ -39,18 +39,18 @@ protected:
         if (gain != input_gain_.target())
             input_gain_.go_to(gain, awake_ ? static_cast<Index>(0.005 * rate_hz_) : 0);
     }
-    /// Call it for a new position, and put that off if it says so.
+    /// Call it for a new position. Returns true if the move must wait for a pending strike.
     bool hold_position() noexcept { return holds_position_ = holds_position_ || mallet_.waits(); }
 
-    /// Notes the pitch that decay times and levels are set for, and says whether it has changed. Vibrato does not
-    /// count.
+    /// Records the pitch that decay times and levels are set for. Returns true if it has changed. A moving pitch
+    /// (vibrato) only counts from a semitone on.
     bool note_pitch(double semitones, bool steady) noexcept {
         if (semitones == noted_semitones_ || (!steady && std::abs(semitones - noted_semitones_) < 1))
             return false;
         noted_semitones_ = semitones;
         return true;
     }
-    /// How much faster time goes at this pitch.
+    /// The key-tracking factor at this pitch, which shortens decay times and the mallet's pulse.
     double tracking(double semitones) const noexcept {
         return controls_.track == 0 ? 1 : std::exp2(controls_.track * semitones / 12);
     }

@@ -7,17 +7,17 @@
 
 namespace modal {
 
-/// An attack as mallets of many widths would have made it.
+/// A recorded attack, filtered in advance for mallet pulses of many widths.
 class PreparedAttack {
 public:
     explicit PreparedAttack(const Attack& attack);
 
-    /// For a pulse of this many of its own samples.
+    /// The version for a pulse of this width, in samples at the attack's own rate.
     const Eigen::MatrixXf& softened(double width_samples) const noexcept;
     double rate_hz() const noexcept { return rate_hz_; }
-    /// Beside that which the samples have.
+    /// A gain to apply on top of the samples.
     double gain() const noexcept { return gain_; }
-    /// Louder and faster, with the same samples.
+    /// A copy with its gain and speed scaled. The samples are shared.
     PreparedAttack changed(double gain, double speed) const noexcept;
 
 private:
@@ -33,7 +33,7 @@ class AttackPlayer {
 public:
     AttackPlayer();
 
-    /// It holds a share of the attacks while they sound.
+    /// Keeps the attacks alive while they sound.
     void strike(const std::shared_ptr<const PreparedAttacks>& attacks, double amplitude, Index delay_samples,
                 double width_samples, double ratio, double rate_hz) noexcept;
     /// Adds to `out`. `damper` is in nepers a sample.

@@ -12,14 +12,14 @@ struct BranchRoom {
     Index placed_taps = 0;
 };
 
-/// Plays what a model has beside its modes: the FIR branch and the coupled blocks. These cannot glide, so a new model's
-/// are cross-faded with the old, and so are their gains at a new position. Only the constructor allocates.
+/// Plays the parts of a model that are not modes: the FIR branch and the coupled blocks. These cannot glide, so a new
+/// model or a new position is cross-faded. Only the constructor allocates.
 class Branch {
 public:
     Branch(const BranchRoom& room, const Ports& ports, const Kernel& kernel);
 
     void load(const PreparedModel& model, const Ports& ports) noexcept;
-    /// It fades in. A block that is much like the one before it takes over its state.
+    /// Fades this branch in. A block that resembles the old branch's block takes over its state.
     void take_over(const Branch& old, Index ramp_samples) noexcept;
     void fade_out(Index samples) noexcept { level_.go_to(0, samples); }
     /// Takes the positions and the tilt.
@@ -36,7 +36,7 @@ public:
     void absorb(Branch& other) noexcept;
     bool fading() const noexcept { return !empty() && (level_.moving() || move_.moving()); }
 
-    /// Whether there is nothing to hear of it, or no more.
+    /// Whether the branch has no parts, or has faded out.
     bool empty() const noexcept { return !has_parts_ || (level_.target() == 0 && !level_.moving()); }
     bool ringing() const noexcept;
 
@@ -72,7 +72,7 @@ private:
     Ramp level_{1};
     Placing to_;
     Placing from_;
-    Ramp move_{1}; ///< From the one to the other
+    Ramp move_{1}; ///< The cross-fade from `from_` to `to_`
     std::vector<Running> running_;
     ComplexVector states_;
 };

@@ -12,9 +12,9 @@ struct Room {
     Index modes = 0;
     Index memory_samples = 0;
     BranchRoom branch{};
-    bool struck = true; ///< Or else it is only ever touched, and has neither slices nor a branch
+    bool struck = true; ///< If false, only contacts play the engine, and it has neither slices nor a branch
     Index contacts = 0;
-    bool mounted = false; ///< It can stand on a bridge
+    bool mounted = false; ///< The engine can be coupled to a bridge
 
     /// The greater of each.
     Room with(const Room& other) const noexcept;
@@ -22,11 +22,11 @@ struct Room {
 };
 
 Room room_for(const PreparedModel& model, bool struck, Index contacts) noexcept;
-/// The same before it is prepared, for a model that is_quick_to_prepare().
+/// The room for a model that is not yet prepared. It must be is_quick_to_prepare().
 Room room_for(const Model& model, bool struck, Index contacts) noexcept;
 
-/// All of a resonator whose size is that of its model: what one model rings in. It can take any model that it has room
-/// for. Only the constructor allocates.
+/// The memory that one model rings in: every part of a resonator whose size depends on the model. An engine can take
+/// any model that fits its Room. Only the constructor allocates.
 class Engine {
 public:
     Engine(const Room& room, const PreparedModel& model, const Ports& ports, const Kernel& kernel,
@@ -34,7 +34,8 @@ public:
     Engine(const Engine&) = delete;
     Engine& operator=(const Engine&) = delete;
 
-    /// To be struck and driven. It goes on with the recent input of the `old` one, if there is one.
+    /// Loads a model to be struck or driven by a signal. The input history of `old` is carried over, unless that is
+    /// null.
     void load(const PreparedModel& model, const Ports& ports, double ratio, const Engine* old) noexcept;
     /// Sets `out` to what the modes make of a chunk. Call it before add_branch().
     void play_modes(const Slices::Request& request, const Chunks& in, Chunks& out) noexcept {

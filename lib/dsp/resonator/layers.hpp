@@ -10,7 +10,7 @@ namespace modal {
 /// What a note plays.
 struct Stroke {
     const PreparedModel* model = nullptr;
-    Trim trim{}; ///< Its gain is beside the square law of the velocity
+    Trim trim{}; ///< Its gain applies on top of the velocity's square law
 };
 
 /// A zone's model for each velocity and take: those of its layers, and the blends between them. It never changes.
@@ -30,7 +30,7 @@ public:
     const Zone& zone() const noexcept { return zone_; }
     /// The first take of the loudest layer. A contact plays that one, since it has its own dynamics.
     const PreparedPtr& principal() const noexcept { return principal_; }
-    /// For all its models, when they are struck.
+    /// The room that any of the zone's models needs when it is struck.
     const Room& room() const noexcept { return room_; }
     bool has_one_model() const noexcept { return has_one_model_; }
 
@@ -42,7 +42,7 @@ private:
         int loudest;
         std::vector<PreparedPtr> takes;
         Trim trim;
-        const Dynamics* dynamics; ///< Null if the trim's gain has it
+        const Dynamics* dynamics; ///< Null if the trim's gain already includes the dynamics
     };
     void add_between(const Layer& soft, const Layer& loud, Shared& shared);
 

@@ -1,4 +1,4 @@
-// How a resonator comes by its engines, and changes over from one to the next.
+// How a resonator gets its engines, and changes over from one to the next.
 #include "resonator.hpp"
 
 namespace modal {

@@ -4,7 +4,7 @@
 
 namespace modal {
 
-/// For a model with shapes, as it is played at this rate.
+/// The FIR branch as a function of position, for a model with mode shapes that is played at this rate.
 PlacedTaps find_placed_taps(const Model& model, double rate_hz);
 
 } // namespace modal

@@ -8,7 +8,8 @@
 
 namespace modal {
 
-/// Engines with equal room, and what they need only one at a time. Once it is made, only the audio thread changes it.
+/// Engines of equal Room, and the scratch memory that they share. After construction, only the audio thread changes a
+/// pool.
 class EnginePool {
 public:
     /// For a model in slices, the engines are made for that `model` alone.
@@ -49,10 +50,11 @@ using ZonePtr = std::shared_ptr<const PreparedZone>;
 struct PreparedInstrument {
     std::weak_ptr<const void> maker;
     double rate_hz = 48000;
-    Index contacts = 0;                ///< That there is room for
-    std::vector<PreparedZone> zones{}; ///< The one that wins first
+    Index contacts = 0;                ///< How many contacts the engines have room for
+    std::vector<PreparedZone> zones{}; ///< In order of priority, highest first
     PreparedPtr last_set = std::make_shared<const PreparedModel>();
-    /// Of the last Instrument that came, or null. Each has a copy of its own, by which a keyboard knows that it is new.
+    /// The settings of the last Instrument that was set, or null. Each Instrument gets its own copy, so a keyboard can
+    /// tell a new one by the pointer.
     std::shared_ptr<const Settings> settings{};
     ScalePtr scale{};
     Mounting mounting{};
@@ -69,7 +71,7 @@ struct Cast {
     Index contacts = 0;
 };
 
-/// A change to an instrument. What it does not name stays.
+/// A change to an instrument. Whatever it leaves unset stays as it is.
 struct Order {
     PreparedPtr model{};
     KeyRange keys{};
@@ -81,7 +83,7 @@ struct Order {
     std::function<void(Mounting&)> remount{};
 };
 
-/// One of a zone's engines, which goes back to its pool in silence. It keeps the zone alive meanwhile.
+/// Borrows an engine from a zone's pool, and clears it on returning it. The lease keeps the zone alive.
 class Lease {
 public:
     Lease() = default;

@@ -16,8 +16,9 @@ struct Stage {
     Stage(Ports own, const Kernel& fastest)
         : kernel(&fastest), ports(std::move(own)), gauge(fastest), layer(chunk_samples, count(ports.outputs)) {}
 
-    /// Call it before each chunk. Measuring a level may then take about 0.02 ms in 64 samples, for each of `shares`.
-    /// A silent resonator whose input is still shut may take five times that, and up to 0.4 ms that has been saved.
+    /// Sets the CPU budget for measuring levels; call it before each chunk. The budget is about 0.02 ms per 64 samples,
+    /// times `shares`. A silent resonator whose input is muted until its level is known may take five times that, and
+    /// up to 0.4 ms of saved budget.
     void allow_level_work(Index samples, Index shares = 1) noexcept {
         level_work = 400 * samples * shares;
         first_level_work = std::min(first_level_work + 2000 * samples, most_first_level_work);
@@ -41,12 +42,12 @@ public:
     Resonator(const Resonator&) = delete;
     Resonator& operator=(const Resonator&) = delete;
 
-    /// Plays the zone's model, at that model's rate. Whether it has a `contact` may change only while it is unloaded.
-    /// It returns false if the zone has no engine to spare.
+    /// Loads the zone's model, at that model's sample rate. Whether there is a `contact` may only change while the
+    /// resonator is unloaded. Returns false if the zone has no free engine.
     bool load(const ZonePtr& zone, const ContactSettings* contact = nullptr) noexcept {
         return load(zone, *zone->model, contact);
     }
-    /// The same for any model of its layers. A contact can only play its own.
+    /// Loads any model of the zone's layers. With a contact, it must be the zone's principal model.
     bool load(const ZonePtr& zone, const PreparedModel& model, const ContactSettings* contact) noexcept;
     /// Falls silent, and gives its engines back.
     void unload() noexcept;
@@ -56,12 +57,12 @@ public:
     bool loaded() const noexcept { return model_ != nullptr; }
     bool touched() const noexcept { return solver_ != nullptr; }
 
-    /// Takes them, and the stage's ports.
+    /// Applies the controls, and the stage's ports.
     void set_controls(const Controls& controls) noexcept;
-    /// It takes the stage's positions no more, until it is unloaded.
+    /// Ignores later changes to the stage's positions, until unload().
     void keep_positions() noexcept { keeps_positions_ = true; }
 
-    /// Whether a strike now, with this value at the inlet, would meet anything that is still on its way.
+    /// Whether any glide would still be under way for a strike now, with this value at the pitch inlet.
     bool gliding(double semitones) const noexcept;
     /// Whether such a strike would drown what rings.
     bool drowned_by(double amplitude) const noexcept;
@@ -70,37 +71,38 @@ public:
     void strike(const Strike& strike) noexcept;
     void clear() noexcept;
 
-    /// For a spare among Copies: gets ready for a strike beside the main one, or says that it cannot.
+    /// For a spare in Copies: loads the main resonator's zone, ready for a strike. Returns false if there is no free
+    /// engine.
     bool branch_off(const Resonator& main, double semitones) noexcept;
-    /// After each of its chunks. When both have arrived, the main one takes over what rings here.
+    /// Call it after each chunk of a spare. Once both have finished gliding, `main` takes over the spare's ringing.
     void rejoin(Resonator& main, Index samples, double semitones) noexcept;
 
     /// The signal goes here before process(), which may change it.
     Chunks& input() noexcept { return in_; }
     /// So do a contact's motion and pressure.
     ContactSignals& contact_signals() noexcept { return contact_signals_; }
-    /// It must be loaded. `peak` is that of the input; if it is 0, the input is not read.
+    /// The resonator must be loaded. `peak` is the input's peak; if it is 0, the input is not read.
     void process(Index samples, double peak, Transposition semitones) noexcept {
         begin(samples, peak, semitones, Stance::alone);
         finish(samples);
     }
-    /// A bridge that has `stirred` it wakes it, and keeps it awake.
+    /// How the resonator is coupled. `stirred` means that the bridge drives it, which wakes it and keeps it awake.
     enum class Stance { alone, on_bridge, stirred };
-    /// The same in two halves, between which a bridge is solved.
+    /// process() in two halves, between which the caller solves the bridge.
     void begin(Index samples, double peak, Transposition semitones, Stance stance) noexcept;
     void finish(Index samples) noexcept;
-    /// What the bridge needs meanwhile. Each is null if it has nothing to offer.
+    /// What the bridge needs between begin() and finish(). Each is null if it takes no part in this chunk.
     StringEnd* string_end() const noexcept { return offered_; }
     ContactSolver* acting_contact() const noexcept { return touched() && solver_->acts() ? solver_ : nullptr; }
-    /// Of the models that are loaded from now on: the factor on their force on a bridge.
+    /// Scales the force on the bridge, for models that are loaded from now on.
     void set_bridge_level(double level) noexcept { bridge_level_ = level; }
     Chunks& output() noexcept { return out_; }
-    /// In place of process() while it is silent, so that the level is right when a signal comes.
+    /// Call it in place of process() during silence, so that the level is right when a signal comes.
     void idle(double semitones) noexcept;
 
-    /// Of a touched one: of its modes, and of all that touches or stretches them.
+    /// The energy of the modes, the contacts and the tension. 0 without a contact.
     double energy() const noexcept { return touched() ? solver_->energy() : 0; }
-    /// Of any that stands on a bridge, in the bridge's units.
+    /// The energy of a resonator that is coupled to a bridge, in the bridge's units.
     double energy_on_bridge() const noexcept;
 
 private:
@@ -132,8 +134,8 @@ private:
     double bridge_level_ = 1;
     Ramp damping_{1};
     Ramp damper_;
-    /// How much of a rigid model is heard. The controls let go of one at once, and take hold of the next only when it
-    /// has faded out.
+    /// How much of a rigid model is heard. The controls stop applying as soon as a rigid model is loaded, and only
+    /// apply again once it has faded out.
     Ramp rigid_level_;
     Index memory_samples_ = 0; ///< How far back the FIR branch and the delay look
     Ticks quiet_samples_ = 0;

@@ -7,8 +7,8 @@
 
 namespace modal {
 
-/// Makes a player's instruments, each from the one before, and frees them. It is for any thread but the audio thread,
-/// which may only call expect().
+/// Builds each of a player's prepared instruments from the previous one, and frees old ones. Any thread but the audio
+/// thread may use it. The audio thread may only call expect() and expect_inlet().
 ///
 /// All zones share one pool of engines, with room for the largest of their models. So memory grows with the voices plus
 /// the zones. Only a model that is too large for every voice to have room for it gets a pool of its own.
@@ -20,12 +20,12 @@ public:
     PreparedInstrumentPtr make(const Order& order);
     /// Whether make() would need no new engines, or only a few small ones, for this model.
     bool is_quick(const Model& model, KeyRange keys) const;
-    /// Says whether any instrument but the latest is still in use.
+    /// Frees unused instruments. Returns true if any but the latest is still in use.
     bool collect() { return keeper_.collect() > 1; }
     double rate_hz() const noexcept { return rate_hz_; }
 
-    /// What the next model will be played with, so that a large one can be tuned beforehand. They are only hints, and
-    /// never wait: one that comes while the last is being read is dropped.
+    /// Hints at the settings that the next model will be played with, so that a large model can be tuned in advance.
+    /// Never blocks: a hint is dropped if it comes while the previous one is being read.
     void expect(const Controls& controls, const Ports& ports) noexcept;
     void expect_inlet(double semitones) noexcept { inlet_semitones_.store(semitones, std::memory_order_relaxed); }
 

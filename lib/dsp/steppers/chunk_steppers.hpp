@@ -1,5 +1,5 @@
-// Two fast ways to move the lanes on by a whole chunk. They share the state with the recursion, so that a change cannot
-// be heard. Only reserve() allocates. It makes room for the lanes, and keeps that for earlier ones.
+// Two fast ways to advance the lanes by a whole chunk. They share their state with the recursion, so switching among
+// them is inaudible. Only reserve() allocates, and it never shrinks the buffers.
 #pragma once
 
 #include "../parts/pitch.hpp"
@@ -13,7 +13,8 @@ class ChunkSignals {
 public:
     void reserve(Index inputs, Index outputs);
 
-    /// Whether the responses are still those of the lanes' gains. Afterwards they count as such.
+    /// Whether the stored impulse responses match the lanes' gains. After this call they are marked as matching, so the
+    /// caller must update them if it returns false.
     bool responses_are_current(const Lanes& lanes) noexcept;
     void forget_responses() noexcept { versions_ = {-1, -1}; }
     /// Where the first chunk of the impulse response between two columns goes.
@@ -100,13 +101,13 @@ public:
         bool exactly;  ///< A steady pitch is not to be played as a tape
         bool driven;
     };
-    /// Plays the lanes before `end` that it can, and lists the others in `rest`: those that are heavily damped or may
-    /// pass Nyquist. Returns false, and does nothing, while the pitch or the losses leap.
+    /// Plays the lanes before `end`, except those that are heavily damped or may pass Nyquist, which are listed in
+    /// `rest`. Returns false, and does nothing, while the pitch or the losses change too fast.
     bool step(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out,
               std::vector<LaneRange>& rest) noexcept;
 
-    /// A step at rest in two halves, for a chunk whose input comes bit by bit. The first gives what would ring without
-    /// that, and the responses to it. The second moves the lanes on.
+    /// A step at steady settings in two halves, for a chunk whose input arrives in short blocks. hear() gives the
+    /// output with no input, and the impulse responses. feed() advances the lanes.
     ChunkSignals& hear(Lanes& lanes, Index end, Tuning tuning, Chunks& out, std::vector<LaneRange>& rest) noexcept;
     void feed(Lanes& lanes, const Chunks& in) noexcept;
 

@@ -53,7 +53,7 @@ public:
     void arrange(const Lanes& lanes, Index end, Tuning most, GridScale scale = {},
                  Index most_band_lanes = grid::band_lanes) noexcept;
     bool allows(Tuning losses) const noexcept;
-    /// Whether it would be otherwise, and better, for lower losses.
+    /// Whether lower losses would allow a better layout.
     bool is_cramped() const noexcept { return cramped_; }
     /// The most by which a lane's decay differs between the two, in nepers a sample.
     double decay_gap(Tuning a, Tuning b) const noexcept {

@@ -1,4 +1,4 @@
-// A bank's modes, laid out for the kernels.
+// A bank's modes, laid out for the kernels. A "lane" is one mode's slot in the SIMD arrays.
 #pragma once
 
 #include "../../model/shape.hpp"
@@ -111,8 +111,8 @@ struct Lanes {
     Index count_audible(double ratio) const noexcept;
     /// Whether no state is above this.
     bool quieter_than(double height) const noexcept;
-    /// Each puts states that are not above `floor` at rest: of the last lanes, which are past Nyquist; or of
-    /// all, and says whether any still rings.
+    /// Both zero the states that are not above `floor`. drop_dead_ends() only looks at the last lanes, which are above
+    /// Nyquist. drop_dead() looks at all lanes, and returns true if any still rings.
     void drop_dead_ends(double floor) noexcept;
     bool drop_dead(double floor) noexcept;
     /// All zero. Allocates, unless it has been as large before.

@@ -19,8 +19,8 @@ struct StepperScratch {
     std::unique_ptr<StrideScratch> stride;
 };
 
-/// Moves lanes on through a chunk: by strides, the table or the grid where they may be used, and else by the recursion.
-/// Only the constructor allocates.
+/// Advances lanes through a chunk. It uses strides, the table or the grid where it can, and otherwise the recursion
+/// (see docs/architecture.md). Only the constructor allocates.
 class Stepper {
 public:
     /// Makes room, also in `lanes`, for up to so many modes and ports.
@@ -29,7 +29,7 @@ public:
     /// Call it when the lanes have other poles or another size.
     void reset(const Lanes& lanes);
 
-    /// It waits this many chunks longer before it strides, so that the slices of a model are out of step.
+    /// Delays the start of strides by this many chunks, so that the slices of a model do not stride in step.
     void set_turn(Index chunks) noexcept { turn_chunks_ = chunks; }
 
     struct Request {
@@ -37,16 +37,16 @@ public:
         const Pitch& pitch;
         const Ramp& damping;
         const Ramp& damper;
-        bool driven;  ///< Or else the input is silent
+        bool driven;  ///< False if the input is silent
         bool exact;   ///< Only the recursion will do
         bool settled; ///< Nothing has been played since the controls came to rest
         bool watched; ///< Someone reads the state after every step, so it must not lag
     };
     void step(Lanes& lanes, Glide& glide, const Request& request, const Chunks& in, Chunks& out) noexcept;
 
-    /// At rest, a step may be longer than a block: a chunk where blocks are short, or several chunks. The lanes' state
-    /// is out of step meanwhile. Call one of these before anything reads or changes the lanes: it catches up, or
-    /// forgets the input.
+    /// At steady settings, a step may be longer than a block: a whole chunk if blocks are short, or several chunks. The
+    /// lanes' state lags meanwhile. Call one of these before reading or changing the lanes. catch_up() brings the state
+    /// up to date, and forget() discards the pending input.
     void catch_up(Lanes& lanes) noexcept;
     void forget() noexcept;
     bool strides() const noexcept { return stride_ && stride_->running(); }
@@ -64,16 +64,16 @@ private:
         Chunks in;
         Chunks out; ///< Without that input
     };
-    /// What has not changed for so long.
+    /// How long the settings have been steady, and at what values.
     struct Calm {
         Ticks samples = 0;
         Ticks silent_samples = 0; ///< The last of them, with no input
         Tuning tuning;
         Index end = 0;
     };
-    /// If anything has changed, it catches up.
+    /// Calls catch_up() if anything has changed.
     bool stays_calm(Lanes& lanes, const Request& request, bool by_chunk) noexcept;
-    /// Each says whether the next samples are played as part of a longer step.
+    /// Each returns true if the next samples are played as part of a longer step.
     bool plays_ahead(Lanes& lanes, Index samples) noexcept;
     bool plays_stride(Lanes& lanes) noexcept;
     void play_ahead(Lanes& lanes, const Request& request, const Chunks& in, Chunks& out) noexcept;
@@ -95,8 +95,8 @@ private:
     const Kernel* kernel_;
     TableStepper table_;
     GridStepper grid_;
-    std::unique_ptr<StrideStepper> stride_; ///< Null if it never may
-    std::vector<LaneRange> ranges_;         ///< What they leave to the recursion
+    std::unique_ptr<StrideStepper> stride_; ///< Null if strides are never allowed
+    std::vector<LaneRange> ranges_;         ///< The lanes that are left to the recursion
     Buffer<double> poles_;
     Tuning poles_tuning_; ///< Empty while the poles move
     LaneRange poles_range_{0, 0};
@@ -104,7 +104,7 @@ private:
     Ahead ahead_;
     Calm calm_;
     Index turn_chunks_ = 0;
-    Index wary_chunks_ = 0; ///< It waits this much longer, since its last strides were soon cut short
+    Index wary_chunks_ = 0; ///< An extra wait before striding, because the last strides were soon cut short
 };
 
 } // namespace modal

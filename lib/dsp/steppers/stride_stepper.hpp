@@ -28,8 +28,8 @@ public:
     /// Makes room for the lanes, and forgets what was prepared for others.
     void reserve(const Lanes& lanes);
 
-    /// Does a little of what has to be done before start(), and says whether that is complete. For lanes that would
-    /// gain nothing, it never is.
+    /// Does a small share of the work needed before start(). Returns true once all is done, and never for lanes that
+    /// would gain nothing from strides.
     bool prepare(Lanes& lanes, Index end, Tuning tuning) noexcept;
     void start(Lanes& lanes) noexcept;
     bool running() const noexcept { return running_; }

@@ -6,8 +6,8 @@
 
 namespace modal {
 
-/// What the input of this stride and the last gives to the outputs, before the modes have taken it in. It is a
-/// partitioned convolution with the start of the impulse response. Only reserve() allocates.
+/// The response to the input of this stride and the last, which the modes have not yet taken in. It is a partitioned
+/// convolution with the start of the impulse response, and is why strides add no latency. Only reserve() allocates.
 class YoungInput {
 public:
     explicit YoungInput(const Kernel& kernel);

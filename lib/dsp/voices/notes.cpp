@@ -106,7 +106,7 @@ void Voices::start(const Note& note) noexcept {
     voice.bend_semitones = 0;
     voice.channel_semitones = channel.bend_semitones;
     voice.position_shift = note.played ? varied_position * draw() : 0;
-    // A model with no shapes has no place to vary, so its colour does.
+    // A model with no mode shapes has no position to vary, so its tilt is varied instead.
     voice.varied_tilt_db =
         stroke.model->sampled.shapes.empty() ? voice.position_shift * (varied_tilt_db / varied_position) : 0;
     voice.age_samples = again ? 1 : 0;
@@ -134,7 +134,7 @@ void Voices::strike_voice(Voice& voice, const Note& note) noexcept {
         note.amplitude * (voice.touched ? 1 : voice.stroke.trim.gain) * from_db(varied_level_db * draw());
     if (voice.bridge != nullptr && controls_.even != Even::off && !(voice.touched && contact_.hammer))
         amplitude *= voice.bridge->evening_gain(*voice.stroke.model, std::get<2>(voice.pull));
-    // Past the hardest, it turns back.
+    // A variation that would exceed the greatest hardness is reflected back.
     const double hardness = 1 - std::abs(1 - std::clamp(note.hardness, 0.0, 1.0) - varied_hardness * draw());
     voice.body.strike({amplitude, 0, note.delay_samples,
                        mallet_width_s(std::clamp(keyboard_.vary > 0 ? hardness : note.hardness, 0.0, 1.0)),

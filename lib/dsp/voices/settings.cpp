@@ -10,7 +10,7 @@ namespace {
 /// time.
 constexpr Index most_work_at_once = 16384;
 constexpr Index work_in_turn = 2048;
-/// A touched mode is far slower to retune.
+/// A mode that a contact plays is far slower to retune.
 constexpr Index work_for_touched_mode = 8;
 constexpr double motor_change_s = 0.1;
 

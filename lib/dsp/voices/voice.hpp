@@ -11,7 +11,7 @@ struct Voices::Note {
     double hardness;
     Index delay_samples;
     std::optional<int> channel;
-    bool played = true; ///< Or else the pedal only frees its string
+    bool played = true; ///< False if the pedal only lifts this string's damper
 };
 
 /// How `spread` shares a key between the two nearest outputs, with equal power.
@@ -31,7 +31,7 @@ struct Voices::Voice {
         held,
         sustained, ///< Its key is up, and the pedal is down
         released,
-        stolen, ///< It fades out, and counts as no voice
+        stolen, ///< Fading out; does not count towards the polyphony
     };
 
     explicit Voice(Stage& stage) : body(stage) {}
@@ -49,10 +49,10 @@ struct Voices::Voice {
 
     State state = State::idle;
     bool touched = false;
-    bool stale = false;   ///< It has yet to take up a change
-    bool reloads = false; ///< That change is of the instrument or the contact
-    bool pinned = false;  ///< It keeps its model
-    bool former = false;  ///< It is of an earlier instrument, and keeps that one's settings too
+    bool stale = false;   ///< Has yet to apply a change of settings
+    bool reloads = false; ///< The pending change is of the instrument or the contact
+    bool pinned = false;  ///< Keeps its model when a new one is set
+    bool former = false;  ///< Belongs to an earlier instrument, and keeps that instrument's settings
     double key = 0;
     double pitch = 0;
     std::optional<int> midi_channel;
@@ -63,7 +63,7 @@ struct Voices::Voice {
     double velocity = 0;
     Index turn = 0;
     Stroke stroke;
-    /// The player's, as the voice last took them up.
+    /// The player's controls, as this voice last applied them.
     Controls controls;
     double release_per_s = 0;
     double spread = 0;
@@ -75,7 +75,7 @@ struct Voices::Voice {
     Index channel = 0;
     Ticks age_samples = 0;
     double height = 0; ///< Its recent peak
-    Ramp drive;        ///< How much of the signal it hears
+    Ramp drive;        ///< The gain of the input signal into this voice
     Ramp fade{1};
     double own_motion = 0;
     double own_pressure = 0.5;
@@ -83,11 +83,11 @@ struct Voices::Voice {
     Ramp pressure{0.5};
     bool played = true;
     bool sounds = false;    ///< In this chunk
-    bool on_bridge = false; ///< The same
+    bool on_bridge = false; ///< In this chunk
     Bridge* bridge = nullptr;
     Ramp grip{1};             ///< On the bridge
     double damped_nepers = 0; ///< By the damper, since its release
-    /// What its tuning to the bridge has been found for: that, the model's id, the ratio, and the bridge's pull.
+    /// The cache key of `pull_semitones`: the bridge, the model's id, the pitch ratio, and the bridge's pull.
     using Pull = std::tuple<const Bridge*, std::uint64_t, double, double>;
     Pull pull{};
     double pull_semitones = 0;
