@@ -11,8 +11,8 @@ void Bank::follow_instrument() noexcept {
     if (!zone)
         return;
     Resonator& main = copies_.main();
-    // The spares may have all other engines. The main one goes first, and a spare that gets none ends with its old
-    // model.
+    // The spares may hold all the other engines. The main resonator has priority, and a spare that gets no engine ends
+    // with its old model.
     for (auto spare = copies_.all().rbegin(); !main.load(zone) && &*spare != &main; ++spare)
         spare->unload();
     copies_.for_busy_spares([&](Resonator& spare) {

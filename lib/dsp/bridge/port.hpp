@@ -32,7 +32,7 @@ public:
     /// What each sample of input leaves in the state, and what the state gives to the next sample's answer.
     const double* pushes() const noexcept { return values_.column(push_column); }
     const double* answers() const noexcept { return values_.column(answer_column); }
-    /// Of the answer, from the input's own sample on.
+    /// The impulse response from the input to the answer, starting at the input's own sample.
     const FloatChunk& impulse_response() const noexcept { return impulse_response_; }
     /// The largest of the pushes.
     double reach() const noexcept { return std::sqrt(square_reach_); }

@@ -3,7 +3,8 @@
 namespace modal {
 namespace {
 
-/// Holding and averaging over a sample, on both sides, would weaken the joint for a mode at this many radians a sample.
+/// The gain that makes up for holding and averaging over a sample on both sides of the junction, which weakens the
+/// coupling of a mode at this many radians a sample.
 double sampling_boost(double angle) noexcept {
     return 1 + angle * angle / 12;
 }

@@ -14,7 +14,7 @@ public:
 
     /// Both arrays may be longer than there are modes.
     double potential(const Eigen::ArrayXd& places, Eigen::ArrayXd& gradient) const noexcept;
-    /// Of the potential, for a lowest mode of 1 rad/s and Poisson's ratio 0.3.
+    /// The factor on the potential, for a lowest mode of 1 rad/s and Poisson's ratio 0.3.
     double stiffness() const noexcept { return 12 * 0.91 * std::pow(aspect_squared_ / (1 + aspect_squared_), 2); }
 
 private:

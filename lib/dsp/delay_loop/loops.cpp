@@ -7,7 +7,7 @@
 namespace modal {
 namespace {
 
-/// Input and output lose what is this far under the fundamental, so that nothing builds up at 0 Hz.
+/// The corner of the DC blockers at the input and the output, as a fraction of the fundamental.
 constexpr double dc_corner = 1.0 / 40;
 
 /// A one-pole highpass, whose state is `dc`.
@@ -213,7 +213,7 @@ double RingingLoops::peak_of(double mallet_s, double semitones) noexcept {
 }
 
 double RingingLoops::loudness_of(double mallet_s, double semitones) noexcept {
-    // The first stretches of whole periods are played, and the rest is foreseen from how they fall.
+    // The first few stretches of whole periods are rendered, and the rest is extrapolated from their decay.
     constexpr Index stretches = 4;
     const double period_samples = rate_hz_ / std::max(std::exp2(pitch_.goal(semitones) / 12), lowest_loop_hz);
     const auto stretch =
@@ -363,7 +363,7 @@ void RingingLoops::process(Index samples, double peak) noexcept {
             Chunk signal = newest ? in_.col(0) : Chunk(Chunk::Zero());
             if (driven && newest)
                 excite(signal, samples, voice, scale * pitch.ratios(0), !ensemble.model);
-            // One that fades out keeps its pitch, whatever the new one's is.
+            // A model that is fading out keeps its pitch, whatever the new model's is.
             if (newest)
                 ensemble.last_hz = pitch.ratios(samples - 1);
             voice.process(signal, samples, driven && newest, newest ? scale : scale * ensemble.last_hz,

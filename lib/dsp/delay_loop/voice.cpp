@@ -147,7 +147,7 @@ void LoopVoice::watch_level(const Chunk& signal, Index samples, double input_ene
     level_.windows_since_input = fed ? 0 : level_.windows_since_input + 1;
     if (level_.windows_since_input <= 1)
         level_.ceiling = std::max(power, fed ? level_.ceiling * 0.9 : level_.ceiling);
-    // Each filter is passive, but moving between them can pump a little energy in. That is taken out again.
+    // Each filter is passive, but switching between filters can add a little energy. This removes that energy.
     const double passes = static_cast<double>(level_.samples) / tap_.pass_samples();
     const double excess = power / (1.4 * level_.ceiling);
     restraint_.go_to(excess > 1 ? std::pow(excess, -1 / passes) * restraint_.target() : 1, chunk_samples);

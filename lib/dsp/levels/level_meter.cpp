@@ -12,7 +12,7 @@ constexpr Index a1 = 4;
 constexpr Index one_plus_a2 = 5;
 constexpr Index one_minus_a2 = 6;
 
-/// A lossless mode has no peak, and shuts the input.
+/// A floor on the decay rate. A lossless mode has no finite peak, and mutes the input.
 constexpr double least_decay = 1e-9;
 
 } // namespace

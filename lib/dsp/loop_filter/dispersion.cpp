@@ -30,7 +30,7 @@ public:
         }
     }
 
-    /// Of stages that each delay the lowest frequencies by `delay` samples, in cents.
+    /// The partials' tuning errors in cents, for stages that each delay the lowest frequencies by `delay` samples.
     Errors errors(double stages, double delay) const {
         const double line = (turn_ - 2 * stages * std::atan(delay * half_tangent_)) / angle_;
         Errors errors;
@@ -44,7 +44,7 @@ public:
         return errors;
     }
 
-    /// The most that leaves the line a few samples, and some room for the pitch to rise.
+    /// The longest delay per stage that leaves the delay line a few samples, and some room for the pitch to rise.
     double longest_delay(double stages) const {
         return std::tan(std::min(1.0, (0.88 * turn_ - 3 * angle_) / (2 * stages))) / half_tangent_;
     }

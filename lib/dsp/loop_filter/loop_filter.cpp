@@ -23,7 +23,8 @@ Biquad fraction_allpass(double samples, double angle, double anchor) {
     return {a2, a1, 1, a1, a2};
 }
 
-/// Of the allpass with this denominator. Its phase is that of a plain delay and a small rest, so it never wraps.
+/// The log of the allpass with this denominator. Its phase is that of a plain delay plus a small remainder, so it never
+/// wraps.
 Complex log_allpass(double a1, double a2, double order, Complex s, Complex z) {
     const Complex delay = std::conj(z) / std::norm(z);
     return std::log((1.0 + times(a1 + a2 * z, z)) / (1.0 + times(a1 + a2 * delay, delay))) - order * s;

@@ -101,7 +101,8 @@ void design_loss(LoopFilter& loop, const DecayTimes& decay, double rate_hz) noex
         loop.common_decay = std::max(0.0, loop.common_decay);
         return;
     }
-    // Even the steepest takes too much from the fundamental. That keeps its T60, and the second point gives way.
+    // Even the steepest shelf would damp the fundamental too much. So the fundamental keeps its T60, and the second
+    // point is missed.
     double nepers = guess_depth(loop, high - low);
     for (int step = 0; step < 12; ++step) {
         set_shelf(loop, 2 * LoopFilter::most_sections, corner, nepers);

@@ -3,8 +3,8 @@
 namespace modal {
 namespace {
 
-/// Passes `found` each new mode, with the old one that is at its frequency after a transposition by `ratio`, or none.
-/// Both lists are sorted by frequency. It returns how many have none.
+/// Calls `found` for each new mode, with the old mode that is at its frequency after a transposition by `ratio`, or
+/// with none. Both lists are sorted by frequency. Returns how many new modes have no match.
 template <class Found>
 Index match_at(const std::vector<Pole>& old, const std::vector<Pole>& poles, double ratio, const Found& found) {
     const double slack = ratio == 1 ? 0 : 1e-4; // Typed numbers are rounded
@@ -55,7 +55,7 @@ double joined_conversion(const Lanes& old, Index from, const Lanes& lanes, Index
 void Pairing::match(const std::vector<Pole>& old, const std::vector<Pole>& poles, double ratio) noexcept {
     const auto keep = [&](Index mode, Index from) { exact_[mode] = from; };
     const Index in_place = match_at(old, poles, 1, keep);
-    // An octave up, half of a string's partials are where others were, and must move on all the same.
+    // After a transposition by an octave, half of a string's partials lie where others were. They must still glide.
     if (ratio != 1 && ratio > 0 && ratio < infinity)
         if (const Index moved = match_at(old, poles, ratio, [](Index, Index) {});
             moved < in_place - (moved > 0 ? 1 : 0))
@@ -85,7 +85,7 @@ void Pairing::pair_up(const PreparedModel& from, const PreparedModel& to) noexce
 void carry_over(Lanes& old, Lanes& lanes, const Pairing& pairing, Index ramp_samples, double input_peak) noexcept {
     old.in.freeze();
     old.out.freeze();
-    // The state of a mode with a shape has that shape's value in it, and the state of one without has not.
+    // A mode's state includes the value of its shape, if it has one. So it is rescaled if only one model has shapes.
     const auto conversion = [&](Index lane) -> Complex {
         if (pairing.rejoined())
             return joined_conversion(old, pairing.source(lane), lanes, lane);
@@ -115,8 +115,8 @@ void carry_over(Lanes& old, Lanes& lanes, const Pairing& pairing, Index ramp_sam
     lanes.out.start_fade(ramp_samples);
     for (Index lane = 0; lane < lanes.modes; ++lane) {
         const Index from = pairing.source(lane);
-        // A new mode has nothing to fade at its output, so its input opens. A spare old one fades only at its output,
-        // and so a steady signal keeps its level between the two.
+        // An unpaired new mode fades in at its input, and an unpaired old mode fades out at its output. A steady signal
+        // then keeps its level through the change.
         if (from == Pairing::none) {
             for (Index port = 0; port < lanes.in.ports(); ++port)
                 lanes.in.set_start(lane, port, 0);

@@ -3,8 +3,8 @@
 namespace modal {
 namespace {
 
-/// How long a model in slices rings on under one that cannot take over its ringing. A room's tail is cut short by less,
-/// and two rooms cost double for longer.
+/// The fade-out of a sliced model whose successor cannot take over its ringing. A shorter fade cuts a room's tail
+/// short. A longer one doubles the CPU load for longer.
 constexpr double ring_out_s = 0.4;
 /// When a vibrato begins, only so many modes end their strides in one chunk. More could cost a dropout.
 constexpr Index most_waking_modes = 50000;

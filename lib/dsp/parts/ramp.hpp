@@ -21,7 +21,7 @@ public:
     double value(Index ahead = 0) const noexcept {
         return ahead < left_ ? target_ - step_ * static_cast<double>(left_ - ahead) : target_;
     }
-    /// Of the next `samples` values.
+    /// The mean of the next `samples` values.
     double mean(Index samples) const noexcept {
         const auto moving = static_cast<double>(std::min(samples, left_));
         return left_ == 0 ? target_

@@ -111,7 +111,8 @@ Index GridLayout::add_band(const Lanes& lanes, Index lane, Index end, Tuning mos
     int best_centre = 0;
     for (Index k = 0; k < count(band_kinds); ++k) {
         const BandKind& kind = band_kinds[k];
-        // A mode that dies within a period is a small part of its complex amplitude, and so is too near its error.
+        // A mode that dies within a period sounds much smaller than its complex amplitude, so its relative error would
+        // be too large.
         if (lanes.angle[lane] * most.ratio * scale_.stretch < 2 * kind.most_decay)
             break;
         const double lowest = row_of(lanes, lane, most.ratio);

@@ -7,7 +7,7 @@ namespace {
 constexpr Index tuning_samples = 16;
 /// Steps of several chunks wait for this many calm ones, which is longer than the gaps between a slider's values.
 constexpr Index patience_chunks = 24;
-/// Strides have been prepared, and have saved what that and their end cost, after about this many more.
+/// After about this many more chunks, strides have saved as much time as it takes to prepare and end them.
 constexpr Index repaying_chunks = 96;
 
 } // namespace
@@ -72,7 +72,7 @@ void Stepper::recurse(Lanes& lanes, Glide& glide, const Request& request, const 
             poles_tuning_ = moving ? Tuning{} : tuning;
             poles_range_ = span;
         }
-        // A leap is no slope.
+        // A jump in pitch must not be played as a chirp.
         if (const double slope = request.pitch.slope(start, length) / tuning.ratio;
             slope != 0 && std::abs(slope) < 2e-3)
             kernel_->chirp(lane_state(lanes, request.driven), poles_.data(), {lanes.angle.data(), tuning.ratio, slope},
