@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from harness import ROOT, Patch, write_wav
+from harness import ROOT, Patch, has_multichannel, write_wav
 from truth import closed_form, noise, random_modes
 
 MESSAGES = int(os.environ.get("MODAL_STORM_MESSAGES", 100000))
@@ -49,6 +49,8 @@ BOXES = [("modal~ -in 2 -out 2", 2, PLAYER + MODELS + ["tilt N", "pickup U U", "
     ("modalview", 0, MODELS + ["bang", "read marimba", "read hall"]),
     ("modes define -k -outer", 0, MODELS + ["bang", "write out.json", "write out.csv", "write out.dsp", "write out.scd", "write out.wav", "rate F", "embedded N", "embedded"]),
 ] + [("modes VERB", 0, ["bang", "sync I", "count I", "RIGHT N", "RIGHT U U"])] * 3
+if has_multichannel():
+    BOXES += [(f"{text} -mc", 1, messages) for text, _, messages in BOXES[2:] if "-out 2" in text]
 
 
 class Storm:
