@@ -1,5 +1,5 @@
 // Modes from recordings and from measured responses. No fitted mode grows or rings for ever, and together they have at
-// most 10 dB more energy than what was measured, so that they do not cancel by much.
+// most 9 dB more energy than what was measured, so that they do not cancel by much.
 #pragma once
 
 #include "../base/progress.hpp"
