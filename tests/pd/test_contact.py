@@ -172,20 +172,6 @@ CYLINDER = "bore 0 0.0075 0.58 0.0075"
 
 
 class Winds(unittest.TestCase):
-    def test_a_bore_has_its_closed_forms(self):
-        for length, radius in [(0.58, 0.0075), (1.2, 0.015)]:
-            bore, truth = f"bore 0 {radius} {length} {radius}", 343.4 / 4 / (length + 0.6133 * radius) * np.array([1, 3, 5])
-            patch = Patch()
-            shape, dump = patch.chain("modalshape", "modes dump")
-            patch.watch(dump, 0)
-            patch.send(shape, bore)
-            patch.run()
-            found = np.array(patch.said())[:3]
-            # Kirchhoff's walls slow the wave by as much as they damp it.
-            decay = 2.96e-5 * np.sqrt(truth) / radius * 343.4
-            np.testing.assert_allclose(found[:, 1], truth - decay / (2 * np.pi), 1e-3)
-            np.testing.assert_allclose(1000 * np.log(1000) / found[:, 3], decay, 0.04)
-
     def test_the_reed_s_threshold(self):
         # One mode with a residue of 8 f and a peak of 20; the opening is 0.35.
         y = 1 / (0.35 * 20)

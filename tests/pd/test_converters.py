@@ -107,6 +107,20 @@ class StateSpaces(unittest.TestCase):
         self.assertIn("libmatio", patch.console)
         np.testing.assert_allclose(sound, [0, 1, 0.5])
 
+    def test_count_in_ss2modal(self):
+        size = 6000
+        patch = Patch()
+        (patch.folder / "k.txt").write_text("".join(f"{k} {k} 2e12\n" + (f"{k + 1} {k} -1e12\n" if k < size else "") for k in range(1, size + 1)))
+        (patch.folder / "m.txt").write_text("".join(f"{k} {k} 1\n" for k in range(1, size + 1)))
+        maker = patch.obj("ss2modal -sync")
+        patch.watch(maker, 1)
+        patch.keep(maker)
+        patch.send(maker, "read K k.txt, read M m.txt, drive 1000, listen 1000, count 12, bang")
+        patch.run()
+        self.assertEqual(patch.said("size"), [[12, 1, 1]])
+        found_hz = np.array([mode["freq_hz"] for mode in patch.model()["modes"]])
+        self.assertLess(cents(found_hz, 1e6 / np.pi * np.sin(np.arange(1, 13) * np.pi / 2 / (size + 1))).max(), 1e-4)
+
 
 class Filters(unittest.TestCase):
     @needs_data
@@ -186,7 +200,7 @@ class Background(unittest.TestCase):
                 self.assertEqual(errors_in(run_pd(["-open", patch.folder / "test.pd"], batch=False)), [])
 
 
-class Converting(Case):
+class ConverterSettings(Case):
     def test_clear_forgets_and_the_form_set_last_is_used(self):
         self.assertEqual(len(complaints(("ss2modal -sync", "A 1 1 0.5, B 1 1 1, C 1 1 1, clear, bang"))), 1)
         sound, = played("modal~", "bang", samples=3, source=("pfe -sync", "sos 1 0 0 1 0.9 0, b 2, a 1 -0.5, bang"))

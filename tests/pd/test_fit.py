@@ -4,8 +4,9 @@ import unittest
 import numpy as np
 
 from harness import DATA, Patch, needs_data, takes_s
+from test_playing import fit_of
 from trials import Case, made
-from truth import closed_form, error_db, noise, random_modes
+from truth import cents, closed_form, error_db, noise, random_modes
 
 # Residuals in dB at 32 and 128 modes of subband ESPRIT with 15 refining steps.
 BASELINE = {"guitar_A2": (-31.6, -40.0), "water_glass_C5": (-24.7, -35.4), "gong_ageng": (-23.9, -33.5),
@@ -45,19 +46,6 @@ class Fit(unittest.TestCase):
         fitter = patch.obj(text)
         patch.watch(fitter, 1)
         return patch, fitter
-
-    @needs_data
-    @takes_s(16)
-    def test_recordings_beat_the_baseline(self):
-        for column, count in enumerate((32, 128)):
-            gains = []
-            for name, baseline in BASELINE.items():
-                residual, own, _ = fit_recording(name, count)
-                print(f"{name}, {count} modes: {residual:.1f} dB, baseline {baseline[column]}; own energy {own:+.1f} dB")
-                self.assertLess(own, 10)
-                gains.append(baseline[column] - residual)
-            self.assertGreater(min(gains), -1)
-            self.assertGreater(np.mean(gains), 0)
 
     def test_a_late_sound_at_another_rate_plays_back(self):
         modes = random_modes(20, 80, 12000, (300, 3000))
@@ -110,6 +98,42 @@ class Fit(unittest.TestCase):
         patch.send(None, "; stop bang", on=patch.obj("t b", fitter))
         patch.run(batch=False, stop_ms=120000)
         self.assertEqual(patch.said("size"), [[8, 1, 1]])
+
+
+@needs_data
+class Recordings(unittest.TestCase):
+    @takes_s(16)
+    def test_recordings_beat_the_baseline(self):
+        for column, count in enumerate((32, 128)):
+            gains = []
+            for name, baseline in BASELINE.items():
+                residual, own, _ = fit_recording(name, count)
+                print(f"{name}, {count} modes: {residual:.1f} dB, baseline {baseline[column]}; own energy {own:+.1f} dB")
+                self.assertLess(own, 10)
+                gains.append(baseline[column] - residual)
+            self.assertGreater(min(gains), -1)
+            self.assertGreater(np.mean(gains), 0)
+
+    @takes_s(9)
+    def test_the_heard_pitch_is_named(self):
+        # A xylophone sounds an octave above its written note.
+        for name, key in [("guitar_A2", 45), ("piano_C4", 60), ("tubular_bell_C4", 60), ("water_glass_C5", 72), ("xylophone_C5", 84)]:
+            self.assertLess(cents(fit_of(name).said("pitch")[0][0], 440 * 2 ** ((key - 69) / 12)), 50, name)
+
+    @takes_s(3)
+    def test_an_attack_gives_back_the_start_of_the_recording(self):
+        for name in ("xylophone_C5", "timpani"):
+            fit = fit_of(name, "count 16, attack 100,")
+            path = DATA / "recordings" / f"{name}.wav"
+            rate = int.from_bytes(path.read_bytes()[24:28], "little")
+            patch = Patch()
+            patch.array("sound")
+            patch.load("sound", path)
+            bank = patch.obj("modal~")
+            patch.send(bank, "read", fit.folder / "model.json", ", bang")
+            patch.record(bank)
+            sound = patch.run(rate // 10, rate)[0]
+            self.assertLess(error_db(sound, patch.contents("sound")[round(fit.said("onset")[0][0] * rate / 1000):][:rate // 10]), -60)
 
 
 class FitSettings(Case):

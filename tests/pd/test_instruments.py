@@ -162,7 +162,7 @@ class Libraries(Case):
                                              samples=9600)[0], sound)
 
 
-class Playing(Case):
+class TuningAndExpression(Case):
     def test_scala_files_and_lists_of_cents_tune_the_keys(self):
         scale, keys = SEEDS / "scale" / "just.scl", SEEDS / "keyboard_map" / "white.kbm"
         for setup, key, freq in ((f"tuning {scale}", 55, hz(60) * 5 / 8), ("tuning 700 1902", 63, hz(60 + 26.02)),
@@ -184,6 +184,8 @@ class Playing(Case):
         self.differs(other, first)
         self.differs(plain, first)
 
+
+class EvenLoudness(Case):
     def test_even_loudness_holds_each_ready_model_over_the_keyboard(self):
         for name in READY:
             for velocity in (40, 127):

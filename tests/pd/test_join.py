@@ -26,7 +26,7 @@ def cello(freq, body_pole):
     return f"strength {strength_for(4 * 12 * freq, 2 * np.pi * freq * numbers, numbers ** -2.0, body_pole)}"
 
 
-class Truths(unittest.TestCase):
+class ClosedForms(unittest.TestCase):
     def check_pitches(self, poles, truths_hz):
         self.assertLess(max(map(cents, poles.imag / 2 / np.pi, truths_hz)), 0.5)
 

@@ -38,7 +38,7 @@ LIARS = [
 ]
 
 
-class Limits(unittest.TestCase):
+class HugeClaims(unittest.TestCase):
     @on_linux
     @not_instrumented
     def test_huge_claims_are_refused_in_one_gigabyte(self):
@@ -52,6 +52,17 @@ class Limits(unittest.TestCase):
             self.assertRegex(console, rf"error: .*liar{k}: ")
         self.assertNotIn("memory", console)
 
+    @takes_s(1)
+    def test_a_header_of_five_million_columns_is_refused(self):
+        patch = Patch()
+        (patch.folder / "wide.csv").write_text("freq,gain,rate" + ",x" * 5_000_000 + "\n1,2,3\n")
+        for box in ("modal~", "modalfit -sync"):
+            patch.send(patch.obj(box), "read wide.csv")
+        patch.run(errors=True)
+        self.assertEqual(patch.console.count("limit of 16384"), 2)
+
+
+class NamedLimits(Case):
     def test_each_limit_is_named(self):
         for box, message, limit in [("modalshape", "count 262145", "262144"), ("modal~ -out 65", "", "64"), ("ss2modal", "A 5001 5001", "5000"),
                                     ("pfe", "a" + " 1" * 4098, "4096"), ("modalfit", "count 2049", "2048"), ("modalfit", "length 61000", "60 s"),
@@ -63,8 +74,6 @@ class Limits(unittest.TestCase):
             patch.run(errors=True)
             self.assertRegex(patch.console, rf"error: .*limit.* {limit}")
 
-
-class MoreLimits(Case):
     def test_each_is_named_just_past_it(self):
         for box, good, bad, limit in [("modalcontact~", "obstacle 7 1 0.5", "obstacle 8 1 0.5", "the last is 7"), ("modalfit", "attack 1000", "attack 1001", "attack"),
                                       ("modalmesh", "count 512", "count 513", "512"), ("ss2modal", "count 512", "count 513", "512")]:

@@ -136,7 +136,7 @@ class LoopSettings(Case):
         self.assertLess(max(cents(partial(sound, 48000, freq, 0.05, start)[0], freq) for freq, start in ((440, 0.03), (550, 0.2))), 1)
 
 
-class Splitting(Case):
+class SplitSettings(Case):
     def test_its_defaults_and_the_least_row(self):
         for partials, loops in ((7, []), (8, [[200, 8]])):
             patch = Patch()

@@ -115,16 +115,6 @@ class Mesh(unittest.TestCase):
             self.assertTrue(np.median(errors) < 5 and errors.max() < min(30, 3 * patch.said("cents")[0][0]), errors)
             self.assertLess((patch.folder / "model.json").stat().st_size, 2e6)
 
-    def test_count_in_ss2modal(self):
-        size = 6000
-        patch = Patch()
-        (patch.folder / "k.txt").write_text("".join(f"{k} {k} 2e12\n" + (f"{k + 1} {k} -1e12\n" if k < size else "") for k in range(1, size + 1)))
-        (patch.folder / "m.txt").write_text("".join(f"{k} {k} 1\n" for k in range(1, size + 1)))
-        patch.keep(mesh(patch, "read K k.txt, read M m.txt, drive 1000, listen 1000, count 12, bang", box="ss2modal -sync"))
-        patch.run()
-        self.assertEqual(patch.said("size"), [[12, 1, 1]])
-        self.assertLess(cents(patch.model(), 1e6 / np.pi * np.sin(np.arange(1, 13) * np.pi / 2 / (size + 1))).max(), 1e-4)
-
 
 class MeshSettings(Case):
     def test_the_fifteen_materials_and_the_default(self):

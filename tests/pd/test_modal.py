@@ -154,7 +154,7 @@ class OnStage(unittest.TestCase):
         self.assertGreater(patch.run(100, errors=True)[0].max(), 0.9)
 
 
-class Players(Case):
+class BankSettings(Case):
     def test_the_mallet_is_10_ms_times_the_cube_of_its_softness(self):
         # A raised cosine has half its gain at the frequency of one period in its width.
         sound, = played("modal~", "modes 800 1 inf, hardness 0.5, bang")
@@ -178,46 +178,9 @@ class Players(Case):
         sound, = played("modal~", "modes 50 1 inf, hardness 0, track 1, transpose 12, bang", samples=9600)
         self.assertAlmostEqual(np.abs(sound[4800:]).max(), np.sinc(0.5) / 0.75, delta=0.005)
 
-    def test_a_limit_touches_nothing_up_to_four_fifths_of_it(self):
-        plain, under, over = played("modal~", *(f"modes 440 0.79 500, limit {limit}, bang" for limit in (0, 1, 0.9)))
-        np.testing.assert_array_equal(under, plain)
-        self.assertLess(over.max(), plain.max())
-
-    def test_a_limit_holds_its_gain_for_30_ms_and_lets_go_in_0_1_s(self):
-        patch = Patch()
-        maker, bank = patch.chain("pfe -sync", "modal~")
-        patch.send(maker, "b 1, bang")
-        patch.send(bank, "limit 1")
-        patch.play(np.r_[10, np.full(9599, 0.1)], bank)
-        patch.record(bank)
-        np.testing.assert_allclose(patch.run(9600)[0][[1, 1400, 1440 + 4800]], [0.01, 0.01, 0.01 * np.e], 0.01)
-
-    def test_all_outlets_share_the_gain_of_the_limit(self):
-        patch = Patch()
-        maker, bank = patch.chain("ss2modal -sync", "modal~ -out 2")
-        patch.send(maker, "A 1 1 0.99, B 1 1 1, C 2 1 4 0.25, bang")
-        patch.send(bank, "limit 1, bang")
-        patch.record(bank, 0)
-        patch.record(bank, 1)
-        loud, quiet = patch.run(480)
-        self.assertLessEqual(loud.max(), 1)
-        self.same(16 * quiet, loud)
-
-    def test_an_even_strike_still_follows_its_position(self):
-        middle, end = np.abs(played("modal~", "even 1, position 0.5, bang", "even 1, position 0.05, bang", source=("modalshape string", "count 1"))).max(1)
-        self.assertAlmostEqual(end / middle, np.sin(0.05 * np.pi), delta=0.005)
-
     def test_a_number_is_a_steady_signal(self):
         sound, = played("modal~", "modes 440 0.01 500, 1")
         self.same(sound, np.cumsum(closed_form([(440, 0.01, 500)], 48000, 4800)))
-
-    def test_a_lossless_mode_shuts_a_levelled_input(self):
-        patch = Patch()
-        bank = patch.obj("modal~")
-        patch.send(bank, "modes 440 1 inf, level peak")
-        patch.play(noise(4800), bank)
-        patch.record(bank)
-        self.assertLess(np.abs(patch.run(4800)[0]).max(), 1e-5)
 
     def test_y_is_0_37_unless_given(self):
         self.check_defaults("modal~", "position 0.2", "bang", [("position 0.2 0.37", "position 0.2 0.5")], source=("modalshape plate", "count 8"))

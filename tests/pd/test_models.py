@@ -1,6 +1,7 @@
 """The instruments in help/models, by name and at once."""
 import itertools
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -27,7 +28,7 @@ def peak_near(sound, freq_hz):
     return cents[near], 20 * np.log10(spectrum[1:][near] / spectrum.max())
 
 
-class Instruments(unittest.TestCase):
+class ReadyModels(unittest.TestCase):
     @takes_s(1)
     def test_each_plays_at_once_in_tune_and_at_a_good_level(self):
         self.assertEqual(sorted(NAMES), sorted(path.stem for path in MODELS.glob("*.json") if '"zones"' not in path.read_text()))
@@ -58,16 +59,6 @@ class Instruments(unittest.TestCase):
                 steady = max(sound[:48000].max(), sound[-24000:].max())
                 self.assertLess(sound.max(), 1.6 * steady, (kind, first, second))
 
-    def test_a_file_beside_the_patch_comes_first(self):
-        for box in ("modes", "modalview"):
-            patch = Patch()
-            (patch.folder / "bowl.json").write_bytes((MODELS / "plate.json").read_bytes())
-            holder = patch.obj(box)
-            patch.watch(holder, 1)
-            patch.send(holder, "read bowl, write mine.json")
-            patch.run()
-            self.assertEqual((patch.said("size"), len(patch.model("mine.json")["modes"])), ([[200, 1, 1]], 200))
-
     def test_the_hall_keeps_the_level_of_a_signal_at_any_rate(self):
         for rate in (44100, 96000):
             patch = Patch()
@@ -92,7 +83,29 @@ class Instruments(unittest.TestCase):
                 np.testing.assert_allclose(made[:, 2], kept[:, 2], 0, 0.03 * np.abs(kept[:, 2]).max(), err_msg=name)
 
 
-class InstrumentTable(Case):
+class SearchByName(unittest.TestCase):
+    @not_instrumented
+    def test_a_model_that_comes_with_the_library_is_found_by_its_name(self):
+        patch = Patch()
+        folder = shutil.copytree(LIBRARY, patch.folder / "elsewhere", ignore=shutil.ignore_patterns("examples", "docs"))
+        (folder / "models").mkdir(exist_ok=True)
+        shutil.copy(ROOT / "tests" / "files" / "version-1-typed.json", folder / "models" / "trial.json")
+        for box in ("modal~", "modalpoly~ 4", "modes define"):
+            patch.obj(f"elsewhere/{box} trial")
+        patch.run(library=None)
+
+    def test_a_file_beside_the_patch_comes_first(self):
+        for box in ("modes", "modalview"):
+            patch = Patch()
+            (patch.folder / "bowl.json").write_bytes((MODELS / "plate.json").read_bytes())
+            holder = patch.obj(box)
+            patch.watch(holder, 1)
+            patch.send(holder, "read bowl, write mine.json")
+            patch.run()
+            self.assertEqual((patch.said("size"), len(patch.model("mine.json")["modes"])), ([[200, 1, 1]], 200))
+
+
+class ModelTable(Case):
     PITCHES = {"marimba": 60, "vibraphone": 60, "glockenspiel": 84, "tubular-bell": 60, "church-bell": 60, "wine-glass": 72, "bowl": 60,
                "piano-string": 60, "guitar-body": 43, "timpani": 48, "plate": 48}
     PLACED = {"marimba", "vibraphone", "glockenspiel", "piano-string", "timpani", "plate"}

@@ -1,4 +1,4 @@
-"""[modes] and [modalshape]."""
+"""[modes]: its verbs, its lists and its files."""
 import json
 import shutil
 import unittest
@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import ROOT, Patch, errors_in, run_pd
+from harness import ROOT, Patch, atoms, errors_in, run_pd
+from test_playing import give
 from trials import LN_1000, Case, made, modes_of
-from truth import cents, click_height, closed_form, difference_equation, error_db, impulse, partial, random_modes
+from truth import click_height, closed_form, difference_equation, error_db, impulse, partial, random_modes
 
 THREE = "modes 100 1 1000 200 0.1 1000 400 0.001 1000"
 FILES = ROOT / "tests" / "files"
@@ -125,6 +126,66 @@ class Verbs(unittest.TestCase):
         patch.run(errors=True)
         self.assertIn("without end", patch.console)
 
+    def test_the_fundamental_is_named_and_the_impulse_response_is_written(self):
+        patch = Patch()
+        holder, _, bank = patch.chain("modes", "modes fundamental 200", "modal~")
+        patch.send(holder, "modes 100 0.5 100, rate 32000, write sound.wav")
+        patch.send(bank, "freq 600, bang")
+        patch.array("written")
+        patch.load("written", patch.folder / "sound.wav")
+        patch.record(bank)
+        lister = patch.obj("modes biquads", holder)
+        patch.watch(lister, 0)
+        patch.send(lister, "rate 600")
+        patch.send(holder, "bang", at=100)
+        self.assertLess(error_db(patch.run(4800)[0], closed_form([(300, 0.5, 100)], 48000, 4800)), -120)
+        self.assertLess(error_db(patch.contents("written"), closed_form([(100, 0.5, 100)], 32000, 4864)), -120)
+        self.assertAlmostEqual(patch.said()[-1][0], 1000 ** (-1 / 60), 5)  # 2 r cos(60 degrees)
+
+    def test_a_morph_between_shapes_has_no_step(self):
+        patch = Patch()
+        for amount in (0.499, 0.501):
+            morph, bank = patch.chain(f"modes morph {amount}", "modal~")
+            other = patch.obj("modalshape membrane")
+            patch.connect(other, morph, inlet=1)
+            patch.keep(morph)
+            patch.send(other, "bang")
+            give(patch, "string", morph)
+            patch.send(bank, "position 0.1 0.2, pickup 0.6 0.7, bang")
+            patch.record(bank)
+        before, after = patch.run(24000)
+        self.assertLess(abs(10 * np.log10(np.sum(after ** 2) / np.sum(before ** 2))), 0.1)
+        self.assertEqual(patch.model()["version"], 2)
+
+    def test_extend_goes_on_with_a_string(self):
+        modes = modes_of(made("modalshape string 100", "modes extend 8000", message="count 10"))
+        self.assertAlmostEqual(len(modes), 80, delta=2)
+
+
+class ShortLists(unittest.TestCase):
+    def test_count_lists_the_strongest_of_each_band_under_its_own_index(self):
+        modes = random_modes(300, 100, 1600)
+        patch = Patch()
+        holder, dump = patch.chain("modes", "modes dump")
+        patch.watch(dump, 0)
+        patch.send(dump, "count 4", inlet=1)
+        patch.send(holder, "modes", modes)
+        patch.run()
+        octave = np.minimum(3, (4 * np.log(modes[:, 0] / modes[:, 0].min()) / np.log(modes[:, 0].max() / modes[:, 0].min())).astype(int))
+        best = sorted(np.where(octave == k, modes[:, 1] ** 2 * modes[:, 2], 0).argmax() for k in range(4))
+        np.testing.assert_allclose(np.array(patch.said())[:, :2], np.c_[best, modes[best, 0]], 1e-5)
+
+    def test_a_large_model_is_listed_on_another_thread(self):
+        patch = Patch()
+        holder, dump = patch.chain("modes", "modes dump")
+        patch.watch(dump, 1)
+        patch.send(dump, "sync 0, count 4")
+        patch.send(holder, "read hall")
+        patch.send(patch.obj("print said"), "sent")
+        patch.send(None, "; stop bang", on=patch.obj("route size", dump, 1))
+        patch.run(stop_ms=1e9)
+        self.assertEqual(patch.said(), [["sent"], ["size", 3000, 1, 2]])
+
 
 class Saving(unittest.TestCase):
     def reopened(self, patch, path):
@@ -159,53 +220,28 @@ class Saving(unittest.TestCase):
         self.assertEqual(self.reopened(patch, path)["loops"], json.loads((FILES / "version-1-typed.json").read_text())["loops"])
 
 
-class Shapes(unittest.TestCase):
-    def test_each_change_outputs_the_textbook_ratios(self):
-        for box, message, ratios in [("bar 100", "count 3", [1, 2.756539, 5.403918]), ("membrane", "count 4, freq 100", [1, 1.593341, 1.593341, 2.135549]),
-                                     ("tube 100", "count 2, ends closed", [1, 3]), ("plate 100", "count 2, aspect 2", [1, 1.6]),
-                                     ("", "count 2, cantilever 100", [1, 6.266893]), ("vowel a", "count 2, vowel i", [2.9, 18.7]),
-                                     ("string 100", "t60 900 90 4000, count 2, stiffness 0.25", [1, 2 * np.sqrt(1.6)])]:
-            patch = Patch()
-            shape = patch.obj(f"modalshape {box}")
-            patch.keep(shape)
-            patch.send(shape, message)
-            patch.run()
-            self.assertEqual(len(patch.model()["modes"]), len(ratios))
-            for mode, ratio in zip(patch.model()["modes"], ratios):
-                self.assertLess(cents(mode["freq_hz"], 100 * ratio), 0.01, box)
-
-    def test_a_second_number_is_not_taken_for_the_frequency(self):
-        patch = Patch()
-        shape = patch.obj("modalshape string 220 64")
-        patch.keep(shape)
-        patch.send(shape, "bang, bar 330 64")
-        patch.run(errors=True)
-        self.assertEqual(len(errors_in(patch.console)), 2)
-        self.assertEqual(patch.model()["modes"][0]["freq_hz"], 220)
-
-    def test_each_port_has_its_own_position(self):
-        patch = Patch()
-        shape, bank = patch.chain("modalshape string 200", "modal~ -in 2 -out 2")
-        patch.send(shape, "count 3, t60 inf")
-        patch.send(bank, "position 0.5, input 1 0.25, pickup 0.25, output 1 0.5, strike 1 1")
-        line = patch.obj("line 0 2")
-        patch.send(bank, "output 0 $1", on=line)
-        patch.send(line, "0.25, 1 200", at=110)
-        patch.record(bank, 0)
-        patch.record(bank, 1)
-        moving, middle = patch.run(19200)
-        self.assertGreater(abs(np.fft.rfft(moving[:4800]))[40], 100)
-        self.assertLess(abs(np.fft.rfft(middle[:4800]))[40], 1e-3)
-        self.assertLess(click_height(moving), 1e-4)
-        self.assertLess(abs(moving[-2000:]).max(), 1e-6)
-
-
 class TypedColumns(Case):
     def test_more_values_append_fewer_frequencies_drop_and_one_is_for_all(self):
         for message, modes in {"freqs 150": [[150, 1, 1000]], "gains 0.25": [[100, 0.25, 1000], [200, 0.25, 500]],
                                "t60s 70": [[100, 1, 70], [200, 0.5, 70]]}.items():
             np.testing.assert_allclose(modes_of(made("modes", message=f"modes 100 1 1000 200 0.5 500, {message}")), modes, 1e-6)
         self.assertEqual(modes_of(made("modes", message="modes 100 1 1000, freqs 100 200 300"))[:, 0].tolist(), [100, 200, 300])
+
+    def test_columns_arrays_and_single_modes_make_the_same_model(self):
+        modes = random_modes(1024, 100, 9000)
+        patch = Patch()
+        for k, name in enumerate(("f", "g", "t")):
+            patch.array(name, np.r_[modes[:, k], 0, 0])
+        for box in ("modal~", "modes"):
+            for message in [atoms("t60s", modes[:, 2], ", gains", modes[:, 1], ", freqs", modes[:, 0]), "arrays f g t",
+                            ", ".join(atoms("mode", k, mode) for k, mode in enumerate(modes))]:
+                boxes = patch.chain(*dict.fromkeys([box, "modal~"]))
+                patch.send(boxes[0], message)
+                patch.send(boxes[-1], "bang")
+                patch.record(boxes[-1])
+        truth = closed_form(modes, 48000, 2000)
+        for sound in patch.run(2000):
+            self.assertLess(error_db(sound, truth), -120)
 
 
 class VerbRules(Case):

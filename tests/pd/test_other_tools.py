@@ -74,15 +74,6 @@ class OtherTools(unittest.TestCase):
         _, found = read("pfe -sync", "rate 48000, read a short_num_dt.json den, bang")
         np.testing.assert_allclose(found, [6000], 1e-5)
 
-    @takes_s(1)
-    def test_a_header_of_five_million_columns_is_refused(self):
-        patch = Patch()
-        (patch.folder / "wide.csv").write_text("freq,gain,rate" + ",x" * 5_000_000 + "\n1,2,3\n")
-        for box in ("modal~", "modalfit -sync"):
-            patch.send(patch.obj(box), "read wide.csv")
-        patch.run(errors=True)
-        self.assertEqual(patch.console.count("limit of 16384"), 2)
-
     @needs_data
     @takes_s(4)
     def test_published_files_load(self):

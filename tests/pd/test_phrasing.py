@@ -70,7 +70,7 @@ class Contacts(unittest.TestCase):
         self.assertLess(db(seconds[3].std()), -100)
 
 
-class Instruments(unittest.TestCase):
+class BowedAndBlown(unittest.TestCase):
     @takes_s(3)
     def test_louder_is_brighter_in_even_steps_over_30_db(self):
         for name, (low, high) in RANGES.items():

@@ -1,14 +1,14 @@
 """What all players have: even strikes, safe levels, dampers, and strikes that meet their settings."""
 import itertools
 import random
-import shutil
 import unittest
 from functools import lru_cache
 
 import numpy as np
 
-from harness import DATA, LIBRARY, ROOT, Patch, atoms, needs_data, not_instrumented, takes_s
-from truth import cents, closed_form, error_db, noise, partial, random_modes
+from harness import DATA, Patch, atoms, needs_data, takes_s
+from trials import Case, played
+from truth import closed_form, error_db, noise, partial
 
 SHAPES = ["string", "bar", "cantilever", "tube", "membrane", "rectangle", "plate", "vowel a"]
 
@@ -88,6 +88,10 @@ class Even(unittest.TestCase):
         peaks = np.abs(patch.run(48000)).max(1)
         self.assertLess(np.abs(20 * np.log10(peaks / peaks[0])).max(), 2)
 
+    def test_an_even_strike_still_follows_its_position(self):
+        middle, end = np.abs(played("modal~", "even 1, position 0.5, bang", "even 1, position 0.05, bang", source=("modalshape string", "count 1"))).max(1)
+        self.assertAlmostEqual(end / middle, np.sin(0.05 * np.pi), delta=0.005)
+
 
 class Levels(unittest.TestCase):
     def response(self, source, settings, level, rate, block):
@@ -140,6 +144,16 @@ class Levels(unittest.TestCase):
         self.assertLess(error_db(plain, closed_form([(440, 0.5, 2000)], 48000, 4800)), -120)
         np.testing.assert_array_equal(plain, levelled)
 
+    def test_a_lossless_mode_shuts_a_levelled_input(self):
+        patch = Patch()
+        bank = patch.obj("modal~")
+        patch.send(bank, "modes 440 1 inf, level peak")
+        patch.play(noise(4800), bank)
+        patch.record(bank)
+        self.assertLess(np.abs(patch.run(4800)[0]).max(), 1e-5)
+
+
+class Limiter(Case):
     def test_a_limit_holds_against_anything(self):
         for box, setup in [("modal~", "modes 220 1 5000 0.5 1 9000 30 1 inf"), ("delayloop~", "t60 inf"), ("modalpoly~", "modes 220 1 5000, 57 127")]:
             patch = Patch()
@@ -149,6 +163,31 @@ class Levels(unittest.TestCase):
             patch.play(np.r_[np.ones(9600), 1e6 * noise(9600), np.sin(np.arange(9600) * 2 * np.pi * 220 / 48000), -1e25 * np.ones(9600)], player)
             patch.record(player)
             self.assertTrue(0.6 < np.abs(patch.run(48000)[0]).max() <= 0.7, box)
+
+    def test_a_limit_touches_nothing_up_to_four_fifths_of_it(self):
+        plain, under, over = played("modal~", *(f"modes 440 0.79 500, limit {limit}, bang" for limit in (0, 1, 0.9)))
+        np.testing.assert_array_equal(under, plain)
+        self.assertLess(over.max(), plain.max())
+
+    def test_a_limit_holds_its_gain_for_30_ms_and_lets_go_in_0_1_s(self):
+        patch = Patch()
+        maker, bank = patch.chain("pfe -sync", "modal~")
+        patch.send(maker, "b 1, bang")
+        patch.send(bank, "limit 1")
+        patch.play(np.r_[10, np.full(9599, 0.1)], bank)
+        patch.record(bank)
+        np.testing.assert_allclose(patch.run(9600)[0][[1, 1400, 1440 + 4800]], [0.01, 0.01, 0.01 * np.e], 0.01)
+
+    def test_all_outlets_share_the_gain_of_the_limit(self):
+        patch = Patch()
+        maker, bank = patch.chain("ss2modal -sync", "modal~ -out 2")
+        patch.send(maker, "A 1 1 0.99, B 1 1 1, C 2 1 4 0.25, bang")
+        patch.send(bank, "limit 1, bang")
+        patch.record(bank, 0)
+        patch.record(bank, 1)
+        loud, quiet = patch.run(480)
+        self.assertLessEqual(loud.max(), 1)
+        self.same(16 * quiet, loud)
 
 
 class Controls(unittest.TestCase):
@@ -201,86 +240,3 @@ class Controls(unittest.TestCase):
         for number in range(1, 12):
             levels = [partial(sound, 48000, 440 * number, 0.1, 0.1)[2] for sound in (by_model, by_pitch)]
             self.assertAlmostEqual(levels[0] / levels[1], 1, delta=0.1)
-
-    def test_a_morph_between_shapes_has_no_step(self):
-        patch = Patch()
-        for amount in (0.499, 0.501):
-            morph, bank = patch.chain(f"modes morph {amount}", "modal~")
-            other = patch.obj("modalshape membrane")
-            patch.connect(other, morph, inlet=1)
-            patch.keep(morph)
-            patch.send(other, "bang")
-            give(patch, "string", morph)
-            patch.send(bank, "position 0.1 0.2, pickup 0.6 0.7, bang")
-            patch.record(bank)
-        before, after = patch.run(24000)
-        self.assertLess(abs(10 * np.log10(np.sum(after ** 2) / np.sum(before ** 2))), 0.1)
-        self.assertEqual(patch.model()["version"], 2)
-
-
-class Models(unittest.TestCase):
-    def test_columns_arrays_and_single_modes_make_the_same_model(self):
-        modes = random_modes(1024, 100, 9000)
-        patch = Patch()
-        for k, name in enumerate(("f", "g", "t")):
-            patch.array(name, np.r_[modes[:, k], 0, 0])
-        for box in ("modal~", "modes"):
-            for message in [atoms("t60s", modes[:, 2], ", gains", modes[:, 1], ", freqs", modes[:, 0]), "arrays f g t",
-                            ", ".join(atoms("mode", k, mode) for k, mode in enumerate(modes))]:
-                boxes = patch.chain(*dict.fromkeys([box, "modal~"]))
-                patch.send(boxes[0], message)
-                patch.send(boxes[-1], "bang")
-                patch.record(boxes[-1])
-        truth = closed_form(modes, 48000, 2000)
-        for sound in patch.run(2000):
-            self.assertLess(error_db(sound, truth), -120)
-
-    def test_the_fundamental_is_named_and_the_impulse_response_is_written(self):
-        patch = Patch()
-        holder, _, bank = patch.chain("modes", "modes fundamental 200", "modal~")
-        patch.send(holder, "modes 100 0.5 100, rate 32000, write sound.wav")
-        patch.send(bank, "freq 600, bang")
-        patch.array("written")
-        patch.load("written", patch.folder / "sound.wav")
-        patch.record(bank)
-        lister = patch.obj("modes biquads", holder)
-        patch.watch(lister, 0)
-        patch.send(lister, "rate 600")
-        patch.send(holder, "bang", at=100)
-        self.assertLess(error_db(patch.run(4800)[0], closed_form([(300, 0.5, 100)], 48000, 4800)), -120)
-        self.assertLess(error_db(patch.contents("written"), closed_form([(100, 0.5, 100)], 32000, 4864)), -120)
-        self.assertAlmostEqual(patch.said()[-1][0], 1000 ** (-1 / 60), 5)  # 2 r cos(60 degrees)
-
-    @not_instrumented
-    def test_a_model_that_comes_with_the_library_is_found_by_its_name(self):
-        patch = Patch()
-        folder = shutil.copytree(LIBRARY, patch.folder / "elsewhere", ignore=shutil.ignore_patterns("examples", "docs"))
-        (folder / "models").mkdir(exist_ok=True)
-        shutil.copy(ROOT / "tests" / "files" / "version-1-typed.json", folder / "models" / "trial.json")
-        for box in ("modal~", "modalpoly~ 4", "modes define"):
-            patch.obj(f"elsewhere/{box} trial")
-        patch.run(library=None)
-
-
-@needs_data
-class Fits(unittest.TestCase):
-    @takes_s(9)
-    def test_the_heard_pitch_is_named(self):
-        # A xylophone sounds an octave above its written note.
-        for name, key in [("guitar_A2", 45), ("piano_C4", 60), ("tubular_bell_C4", 60), ("water_glass_C5", 72), ("xylophone_C5", 84)]:
-            self.assertLess(cents(fit_of(name).said("pitch")[0][0], 440 * 2 ** ((key - 69) / 12)), 50, name)
-
-    @takes_s(3)
-    def test_an_attack_gives_back_the_start_of_the_recording(self):
-        for name in ("xylophone_C5", "timpani"):
-            fit = fit_of(name, "count 16, attack 100,")
-            path = DATA / "recordings" / f"{name}.wav"
-            rate = int.from_bytes(path.read_bytes()[24:28], "little")
-            patch = Patch()
-            patch.array("sound")
-            patch.load("sound", path)
-            bank = patch.obj("modal~")
-            patch.send(bank, "read", fit.folder / "model.json", ", bang")
-            patch.record(bank)
-            sound = patch.run(rate // 10, rate)[0]
-            self.assertLess(error_db(sound, patch.contents("sound")[round(fit.said("onset")[0][0] * rate / 1000):][:rate // 10]), -60)

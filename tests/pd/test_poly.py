@@ -114,7 +114,7 @@ class Poly(unittest.TestCase):
         self.check_keyboard(recordings())
 
 
-class KeyboardRules(Case):
+class KeyboardSettings(Case):
     def test_its_defaults(self):
         self.check_defaults("modalpoly~", "modes 220 0.5 500 500 0.2 500, tilt 6", "81 127, 85 60",
                             [("even 1", "even 0"), ("track 0.5", "track 0"), ("hardness 0.7 1", "hardness 0 1")])

@@ -9,7 +9,6 @@ import numpy as np
 
 from harness import LIBRARY, PD, ROOT, not_instrumented, on_linux, takes_s
 from phrases import RATE, centroid_hz, cents_off, db, each_alone, hz_of, perform, pitch_hz
-from trials import made, modes_of
 from truth import partial
 
 MODELS = ROOT / "help" / "models"
@@ -27,7 +26,7 @@ def loudness_db(sound):
     return db(np.abs(np.fft.rfft(sound)) ** 2 @ weights) / 2
 
 
-class Ready(unittest.TestCase):
+class StruckAndPlucked(unittest.TestCase):
     @takes_s(3)
     def test_all_keys_of_all_are_equally_loud(self):
         levels = []
@@ -101,7 +100,7 @@ class Piano(unittest.TestCase):
         self.assertGreater(left_db("sustain 1"), left_db("sustain 0") + 15)
 
 
-class Others(unittest.TestCase):
+class MotorAndGlide(unittest.TestCase):
     def test_the_motor_turns_at_its_rate_and_stops_open(self):
         turning, still = each_alone("modalpoly~ 4 vibes", ["motor 4 0.5, 69 100", "motor 0, 69 100"], 2, "vary 0")
         gains = turning.reshape(-1, 480).std(1) / still.reshape(-1, 480).std(1)
@@ -111,7 +110,3 @@ class Others(unittest.TestCase):
     def test_a_kettledrum_glides_while_it_rings(self):
         sound = perform("modalpoly~ 4 kettledrums", [(0, "ramp 200, 45 120"), (0.3, "bend 4")], 1.5)
         self.assertAlmostEqual(partial(sound, RATE, hz_of(49), 0.4, 0.6)[0] / hz_of(49), 1, delta=0.01)
-
-    def test_extend_goes_on_with_a_string(self):
-        modes = modes_of(made("modalshape string 100", "modes extend 8000", message="count 10"))
-        self.assertAlmostEqual(len(modes), 80, delta=2)

@@ -139,7 +139,7 @@ class Large(unittest.TestCase):
         self.assertRegex(patch.console, "12001 modes.*; sounding")
 
 
-class LargeBanks(Case):
+class LargeChangeovers(Case):
     def faded(self, size):
         """The level of a mode 0.2 and 0.45 s after its model of 8,193 modes has given way to one of this size."""
         patch = Patch()

@@ -99,7 +99,7 @@ class Pitch(unittest.TestCase):
             self.assertAlmostEqual(patch.said("pitch")[0][0], freq, delta=0.1)
 
 
-class Rooms(unittest.TestCase):
+class SmallRooms(unittest.TestCase):
     RATE = 22050
 
     def play(self, name, message="", player="modal~", settings=("decay 1",)):

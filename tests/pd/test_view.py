@@ -1,4 +1,4 @@
-"""[modalview], and the short list of modes that it draws."""
+"""[modalview]."""
 import os
 import re
 import shutil
@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from harness import LIBRARY, PD, Patch, errors_in, not_instrumented, on_linux, pd_command
-from truth import random_modes
 
 MODES = "modes 200 0.4 1000 2000 -0.04 inf"
 LEFT, TOP = 44, 4  # Of the plot, in the box
@@ -42,29 +41,6 @@ class Drawing(unittest.TestCase):
 
     def test_a_large_model_is_drawn_by_256_modes(self):
         self.assertTrue(240 < len(drawn(Patch(), "read hall")) <= 256)
-
-    def test_count_lists_the_strongest_of_each_band_under_its_own_index(self):
-        modes = random_modes(300, 100, 1600)
-        patch = Patch()
-        holder, dump = patch.chain("modes", "modes dump")
-        patch.watch(dump, 0)
-        patch.send(dump, "count 4", inlet=1)
-        patch.send(holder, "modes", modes)
-        patch.run()
-        octave = np.minimum(3, (4 * np.log(modes[:, 0] / modes[:, 0].min()) / np.log(modes[:, 0].max() / modes[:, 0].min())).astype(int))
-        best = sorted(np.where(octave == k, modes[:, 1] ** 2 * modes[:, 2], 0).argmax() for k in range(4))
-        np.testing.assert_allclose(np.array(patch.said())[:, :2], np.c_[best, modes[best, 0]], 1e-5)
-
-    def test_a_large_model_is_listed_on_another_thread(self):
-        patch = Patch()
-        holder, dump = patch.chain("modes", "modes dump")
-        patch.watch(dump, 1)
-        patch.send(dump, "sync 0, count 4")
-        patch.send(holder, "read hall")
-        patch.send(patch.obj("print said"), "sent")
-        patch.send(None, "; stop bang", on=patch.obj("route size", dump, 1))
-        patch.run(stop_ms=1e9)
-        self.assertEqual(patch.said(), [["sent"], ["size", 3000, 1, 2]])
 
 
 @on_linux
