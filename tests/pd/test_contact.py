@@ -77,6 +77,7 @@ class Hammer(unittest.TestCase):
 
     def test_piano_strings_against_a_plain_simulation(self):
         # Chaigne and Askenfelt (1994): length, mass, tension, stiffness, place, and the hammer.
+        bounds_db = iter((-63, -43, -47))
         for length, mass, tension, stiffness, place, hammer, felt, exponent in [(1.9, 0.035, 750, 7.5e-6, 0.12, 0.0049, 1e8, 2.3),
                                                                                 (0.62, 0.00393, 670, 3.82e-5, 0.12, 0.00297, 4.5e9, 2.5),
                                                                                 (0.09, 0.000467, 750, 8.67e-4, 0.0625, 0.0022, 1e12, 3)]:
@@ -92,7 +93,7 @@ class Hammer(unittest.TestCase):
                 state = (state + 2 / mass * shape * truth[-1] * step) * turn
             found = error_db(force[:300], np.reshape(truth, (-1, over)).mean(1))
             print(f"{freq:.0f} Hz: {found:.1f} dB")
-            self.assertLess(found, -40)
+            self.assertLess(found, next(bounds_db))
 
     def test_a_harder_blow_is_brighter_and_leaves_the_modes_of_the_bank(self):
         soft, loud = (sound for sound, _ in play("hammer", [("bar 220", "t60 2000", f"limit 0, strike {amplitude}") for amplitude in (0.05, 1)]))
@@ -134,10 +135,11 @@ class Bow(unittest.TestCase):
                 good.append((cents(found, freq), abs(slips.mean() / place - 1), np.abs(sound).max(), freq))
         worst = np.max(good, 0)
         print(f"{len(good)} of 200; worst {worst[0]:.1f} cents, slip {worst[1]:.3f}, peak {worst[2]:.2f}; within both {sum(c < 5 and s < 0.05 for c, s, _, _ in good)}")
-        self.assertGreaterEqual(len(good), 190)
+        self.assertGreaterEqual(len(good), 197)
         self.assertLess(worst[0], 5)
         # Higher up, the corner is rounded over a few samples so that it does not alias, and has no exact time.
         self.assertLess(np.percentile([slip for _, slip, _, freq in good if freq < 200], 95), 0.05)
+        self.assertLess(max(slip for _, slip, _, freq in good if freq < 200), 0.07)
         self.assertLess(max(slip for _, slip, _, freq in good if freq < 480), 0.1)
 
     def check_sings(self, sources):
@@ -210,7 +212,7 @@ class Winds(unittest.TestCase):
         # A cylinder of 0.73 m has its resonances at odd multiples of 116 Hz.
         cases = [("tube 116", "", n, n) for n in range(2, 7)] + [("tube", "bore 0 0.006 0.725 0.006", n, 2 * n - 1) for n in range(2, 7)]
         for (*_, number), (sound, _) in zip(cases, play("lips", [(source, bore, f"partial {n}, limit 0", (0.7, 20)) for source, bore, n, _ in cases])):
-            self.assertAlmostEqual(strongest_hz(sound) / 116 / number, 1, delta=0.05)
+            self.assertTrue(1 <= strongest_hz(sound) / 116 / number < 1.05, (number, strongest_hz(sound)))
             self.assertTrue(0.03 < np.abs(sound[-9600:]).max() < 1)
 
 

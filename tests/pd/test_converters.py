@@ -88,7 +88,7 @@ class StateSpaces(unittest.TestCase):
                 for output, sound in enumerate(patch.run(48000)[:len(c)]):
                     error = error_db(sound[1:], truth[1:, output, port])
                     print(f"{name}, input {port} to output {output}: {error:.1f} dB")
-                    self.assertLess(error, -100)
+                    self.assertLess(error, -145)
 
     def test_errors_leave_the_old_model(self):
         good = "A 1 1 0.5, B 1 1 1, C 1 1 1, bang, "
@@ -133,7 +133,7 @@ class Filters(unittest.TestCase):
             else:
                 self.assertRegex(patch.console, "unstable.*sos")
         print(f"filters.json: {worst:.1f} dB")
-        self.assertLess(worst, -100)
+        self.assertLess(worst, -131)
 
     def test_three_forms_give_one_filter(self):
         truth = difference_equation([2, 2], [1, -1, 0.5], 200)
@@ -146,7 +146,7 @@ class Filters(unittest.TestCase):
         spectrum = np.prod([np.polyval(row[2::-1], delay) / np.polyval(row[:2:-1], delay) for row in sections["sos"]], 0)
         error = error_db(response("pfe -sync", "read f.json", files={"f.json": sections}, samples=48000)[0], np.fft.irfft(spectrum)[:48000])
         print(f"elliptic: {error:.1f} dB")
-        self.assertLess(error, -100)
+        self.assertLess(error, -147)
 
     def test_terms(self):
         _, patch = response("pfe -sync", "b 2 3 4, a 1 3 3 1, terms, b 3, a 2, terms, domain s, b 1 0 0, a 1 -1, terms")

@@ -66,7 +66,7 @@ class Exports(unittest.TestCase):
             (patch.folder / "main.cpp").write_text(FAUST_MAIN)
             run(patch, "faust", "-double", "model.dsp", "-o", "model.h")
             run(patch, "c++", "main.cpp", "-o", "main")
-            self.check("Faust", np.array(run(patch, "./main").split(), float), truth, -120)
+            self.check("Faust", np.array(run(patch, "./main").split(), float), truth, -135)
 
     @needs("sclang")
     def test_klank(self):
@@ -83,7 +83,7 @@ class Exports(unittest.TestCase):
         for source in (TYPED, FILTER):
             patch, truth = written(source, "model.mat")
             system = read_mat(patch.folder / "model.mat")
-            self.check("MAT-file", recursion(*(system[name] for name in "ABCD"), 4800)[:, 0, 0], truth, -120)
+            self.check("MAT-file", recursion(*(system[name] for name in "ABCD"), 4800)[:, 0, 0], truth, -135)
 
     @needs("octave-cli")
     def test_octave_loads_it_and_we_read_what_octave_saves(self):
@@ -92,6 +92,6 @@ class Exports(unittest.TestCase):
         saves = "".join(f"save -{name} {name}.dat A B C D Ts;" for name in formats)
         text = run(patch, "octave-cli", "--eval", f"load model.mat; {saves} P = expm(A / 48000); x = B;"
                    "for n = 1:4799, x = P * x; printf('%.17g\\n', C(1, :) * x / 48000); end")
-        self.check("Octave", np.array(text.split(), float), truth[1:], -120)
+        self.check("Octave", np.array(text.split(), float), truth[1:], -146)
         for name in formats:
             self.check(name, written(("ss2modal -sync", f"read {patch.folder}/{name}.dat"), "again.json")[1], truth, -120)

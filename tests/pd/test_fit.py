@@ -11,6 +11,9 @@ from truth import cents, closed_form, error_db, noise, random_modes
 # Residuals in dB at 32 and 128 modes of subband ESPRIT with 15 refining steps.
 BASELINE = {"guitar_A2": (-31.6, -40.0), "water_glass_C5": (-24.7, -35.4), "gong_ageng": (-23.9, -33.5),
             "piano_C4": (-19.4, -31.6), "xylophone_C5": (-20.2, -28.9), "tubular_bell_C4": (-15.7, -21.9), "timpani": (-5.3, -9.3)}
+# Ours, as docs/fitting.md has them.
+DOCUMENTED = {"guitar_A2": (-32.4, -40.6), "water_glass_C5": (-25.4, -35.8), "gong_ageng": (-24.9, -35.6),
+              "piano_C4": (-21.8, -33.1), "xylophone_C5": (-20.9, -30.4), "tubular_bell_C4": (-15.9, -22.6), "timpani": (-5.3, -10.1)}
 
 
 def fit_recording(name, count, method="auto"):
@@ -109,7 +112,8 @@ class Recordings(unittest.TestCase):
             for name, baseline in BASELINE.items():
                 residual, own, _ = fit_recording(name, count)
                 print(f"{name}, {count} modes: {residual:.1f} dB, baseline {baseline[column]}; own energy {own:+.1f} dB")
-                self.assertLess(own, 10)
+                self.assertLess(own, 9)
+                self.assertLess(residual, DOCUMENTED[name][column] + 0.5, name)
                 gains.append(baseline[column] - residual)
             self.assertGreater(min(gains), -1)
             self.assertGreater(np.mean(gains), 0)

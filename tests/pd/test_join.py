@@ -28,7 +28,7 @@ def cello(freq, body_pole):
 
 class ClosedForms(unittest.TestCase):
     def check_pitches(self, poles, truths_hz):
-        self.assertLess(max(map(cents, poles.imag / 2 / np.pi, truths_hz)), 0.5)
+        self.assertLess(max(map(cents, poles.imag / 2 / np.pi, truths_hz)), 0.2)
 
     def test_two_oscillators_and_a_spring(self):
         one = ("modes", "modes 100 1 inf")
@@ -62,7 +62,7 @@ class ClosedForms(unittest.TestCase):
         head = ("modalshape membrane 240.483", "t60 inf, count 100")
         found_hz = joined_poles(head, head, "add 0 air 1").imag / 2 / np.pi
         for truth_hz in (240.483, 267.356, 552.008, 554.511):
-            self.assertLess(cents(found_hz, truth_hz).min(), 0.5)
+            self.assertLess(cents(found_hz, truth_hz).min(), 0.2)
 
     def test_a_wolf(self):
         body = 2j * np.pi * 180
@@ -103,7 +103,8 @@ class Joins(unittest.TestCase):
                 with self.subTest(f"{left} on {body}"):
                     off, peak_db, level_db, bowed = try_pair(left, body)
                     self.assertLess(off or 0, 3)
-                    self.assertLess(max(abs(peak_db), abs(level_db)), 6)
+                    self.assertLess(abs(peak_db), 6)
+                    self.assertTrue(-5 < level_db < 4, level_db)
                     self.assertTrue(0.005 < bowed < 1, bowed)
 
     def test_a_saved_join_plays_the_same_at_any_position(self):

@@ -22,7 +22,7 @@ def pluck(settings, rate, samples, block=None):
 
 class Loop(unittest.TestCase):
     @takes_s(2)
-    def test_the_fundamental_is_within_a_cent(self):
+    def test_the_fundamental_is_within_a_thousandth_of_a_cent(self):
         settings = [(freq, message) for freq in (20, 110, 987.75, 3520, 5000) for message in
                     ("t60 2000", "t60 900 60 9000", "odd 1", "stiffness 0.001", "filter 0.5 0.5 0 0 0", "odd 1, filter 0.7 0 0 -0.3 0")]
         worst = 0
@@ -30,21 +30,21 @@ class Loop(unittest.TestCase):
             for (freq, _), sound in zip(settings, pluck(settings, rate, int(1.3 * rate), block)):
                 start_s = max(0, block - 64) / rate + 3 / freq
                 worst = np.maximum(worst, cents(partial(sound, rate, freq, 14 / freq, start_s)[0], freq))
-        print(f"worst tuning: {worst:.3f} cents")
-        self.assertLess(worst, 1)
+        print(f"worst tuning: {worst:.6f} cents")
+        self.assertLess(worst, 0.001)
 
     def test_decay_level_odd_and_stiffness(self):
         for rate in RATES:
             damped, odd, stiff = pluck([(200, "t60 3000 300 4000"), (200, "odd 1"), (55, "stiffness 0.001")], rate, rate)
             _, t60, level = partial(damped, rate, 200, 0.1, 0.1)
-            self.assertAlmostEqual(t60 / 3000, 1, delta=0.05)
+            self.assertAlmostEqual(t60 / 3000, 1, delta=0.006)
             self.assertAlmostEqual(level / (2 * 200 / 48000), 1, delta=0.02)
-            self.assertAlmostEqual(partial(damped, rate, 4000, 0.07)[1] / 300, 1, delta=0.05)
+            self.assertAlmostEqual(partial(damped, rate, 4000, 0.07)[1] / 300, 1, delta=0.006)
             spectrum = np.abs(np.fft.rfft(odd * np.hanning(rate)))
             self.assertLess(spectrum[400:8000:400].max() / spectrum[200:8000:400].min(), 1e-3)
             for n in range(1, 16):
                 wanted = 55 * n * np.sqrt((1 + 0.001 * n * n) / 1.001)
-                self.assertLess(cents(partial(stiff, rate, wanted, 0.3, 0.1)[0], wanted), 5)
+                self.assertLess(cents(partial(stiff, rate, wanted, 0.3, 0.1)[0], wanted), 2.5)
 
     def test_it_follows_its_inlet_and_survives_nonsense(self):
         for rate in RATES:
@@ -99,7 +99,7 @@ class Split(unittest.TestCase):
             for wanted_freq, gain, t60 in modes:
                 found = partial(sound, rate, wanted_freq, 0.4, 0.03)
                 self.assertLess(cents(found[0], wanted_freq), 10)
-                self.assertAlmostEqual(found[1] / t60, 1, delta=0.2)
+                self.assertAlmostEqual(found[1] / t60, 1, delta=0.15)
                 self.assertLess(abs(20 * np.log10(found[2] / gain)), 3)
 
     def test_a_bell_comes_through_unchanged(self):

@@ -22,7 +22,7 @@ class Accuracy(unittest.TestCase):
                 patch.record(bank)
                 error = error_db(patch.run(len(signal), rate)[0], truth)
                 print(f"rate {rate}, block {block}: {error:.1f} dB")
-                self.assertLess(error, -120)
+                self.assertLess(error, -130 if block >= 64 else -146)
 
     def test_an_oversampled_subpatch_keeps_pitch_and_level(self):
         patch = Patch("64 1 4")

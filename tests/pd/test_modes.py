@@ -115,7 +115,7 @@ class Verbs(unittest.TestCase):
         patch.record(bank)
         error = error_db(*patch.run(500))
         print(f"biquad~: {error:.1f} dB")
-        self.assertLess(error, -110)
+        self.assertLess(error, -119)
 
     def test_an_endless_loop_is_cut(self):
         patch = Patch()

@@ -23,7 +23,7 @@ class Contacts(unittest.TestCase):
             for kind, source, keys in (("bow", STRING, range(43, 101)), ("lips", HORN, range(40, 96, 5)),
                                        ("reed", ("modalshape tube closed", "bang"), range(40, 96, 5))):
                 for sound, key in last_half_seconds(f"contact {kind}", keys, rate=rate, source=source):
-                    self.assertLess(roughness_db(sound, key, rate), -35, (kind, key, rate))
+                    self.assertLess(roughness_db(sound, key, rate), -40, (kind, key, rate))
                     self.assertLess(abs(cents_off(sound, key, rate)), 10, (kind, key, rate))
 
     @takes_s(2)
@@ -71,33 +71,43 @@ class Contacts(unittest.TestCase):
 
 
 class BowedAndBlown(unittest.TestCase):
+    # The table in docs/instruments.md, with its last digit rounded outwards.
+    RANGE_DB = {"cello": 39.8, "clarinet": 31.5, "horn": 31.9}
+    STEP_DB = {"cello": 0.55, "clarinet": 0.40, "horn": 0.62}
+    CENTROID = {"cello": 3.12, "clarinet": 1.51, "horn": 1.78}
+    SPEAKS_MS = {"cello": (40, 44), "clarinet": (29, 26), "horn": (40, 32)}
+    CENTS = {"cello": 4.4, "clarinet": 5.1, "horn": 5.0}
+    DIP_DB = {"cello": 2.8, "clarinet": 2.1, "horn": 2.3}
+    TONGUED_DB = {"cello": 15.6, "clarinet": 33.5, "horn": 22.1}
+
     @takes_s(3)
     def test_louder_is_brighter_in_even_steps_over_30_db(self):
         for name, (low, high) in RANGES.items():
             for key in (low, high):
                 levels, centroids = dynamics(name, key)
-                self.assertGreater(levels[-1] - levels[0], 30, (name, key))
-                self.assertLess(np.abs(np.diff(levels)).max(), 3, (name, key))
+                self.assertGreater(levels[-1] - levels[0], self.RANGE_DB[name], (name, key))
+                self.assertLess(np.abs(np.diff(levels)).max(), self.STEP_DB[name], (name, key))
                 self.assertGreater((levels[12:] - levels[:-12]).min(), 1, (name, key))
-                self.assertGreater(centroids[-1] / centroids[0], 1.5, (name, key))
+                self.assertGreater(centroids[-1] / centroids[0], self.CENTROID[name], (name, key))
 
     @takes_s(3)
     def test_every_note_speaks_at_once_and_in_tune(self):
         for name, (low, high) in RANGES.items():
             found = attacks(name, range(low, high + 1))
-            self.assertLess(found[:, :12, 0].max(), 120 if name == "cello" else 60, name)
-            self.assertLess(found[:, 12:, 0].max(), 60, name)
-            self.assertLess(np.abs(found[..., 1]).max(), 10, name)
+            self.assertLess(found[:, :12, 0].max(), self.SPEAKS_MS[name][0], name)
+            self.assertLess(found[:, 12:, 0].max(), self.SPEAKS_MS[name][1], name)
+            self.assertLess(np.abs(found[..., 1]).max(), self.CENTS[name], name)
 
     def test_slurs_have_no_gap_and_quick_notes_are_heard(self):
         for name, (low, high) in RANGES.items():
             for key in (low + 7, high - 12):
                 for step in (-7, 1, 12):
                     dip_db, peak_db, cents = slur(name, key, key + step)
-                    self.assertLess(max(dip_db, peak_db), 6, (name, key, step))
+                    self.assertLess(dip_db, self.DIP_DB[name], (name, key, step))
+                    self.assertLess(peak_db, 6, (name, key, step))
                     self.assertLess(abs(cents), 10, (name, key, step))
                 rise_db, loss_db = tonguing(name, key)
-                self.assertGreater(rise_db, 6, (name, key))
+                self.assertGreater(rise_db, self.TONGUED_DB[name], (name, key))
                 self.assertLess(loss_db, 6, (name, key))
 
     def test_a_breath_controller_swells_a_note(self):

@@ -86,7 +86,7 @@ class Even(unittest.TestCase):
             patch.send(loop, "even 1, transpose %g, decay %g, hardness %g, bang" % (*setting[:2], setting[3]) if setting else "bang")
             patch.record(loop)
         peaks = np.abs(patch.run(48000)).max(1)
-        self.assertLess(np.abs(20 * np.log10(peaks / peaks[0])).max(), 2)
+        self.assertLess(np.abs(20 * np.log10(peaks / peaks[0])).max(), 0.8)
 
     def test_an_even_strike_still_follows_its_position(self):
         middle, end = np.abs(played("modal~", "even 1, position 0.5, bang", "even 1, position 0.05, bang", source=("modalshape string", "count 1"))).max(1)

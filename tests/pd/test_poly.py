@@ -102,7 +102,7 @@ class Poly(unittest.TestCase):
                 patch.record(poly)
             chord, *keys = np.abs(patch.run(5 * 48000)).max(1)
             self.assertLess(chord, 1, source)
-            self.assertLess(20 * np.log10(max(keys) / min(keys)), 2, source)
+            self.assertLess(20 * np.log10(max(keys) / min(keys)), 0.8, source)
 
     @takes_s(1)
     def test_every_shape_is_even_and_leaves_room_for_ten_keys(self):

@@ -73,13 +73,19 @@ class Dense(unittest.TestCase):
     @needs_data
     @takes_s(6)
     def test_published_sounds(self):
+        # The table in docs/fitting.md: the residual, the worst octave's decay, and the level an octave away.
+        documented = {"large_church": (-42.2, 0.011, 0.6), "medium_chamber": (-44.5, 0.008, 0.3), "medium_hall": (-44.9, 0.009, 0.7),
+                      "cymbal": (-48.9, 0.003, 1.1), "timpani": (-46.3, 0.507, 1.3)}
         for name, (modes, residual) in TO_BEAT.items():
             with self.subTest(name):
                 found = measure(name)
                 self.assertLessEqual(found["modes"], modes)
                 self.assertLess(found["residual"], residual - 3)
                 self.assertLess(found["band level"], 0.5)
-                self.assertLess(max(abs(found["octave up"]), abs(found["octave down"])), 3)
+                residual_db, band_decay, octave_db = documented[name.split("/")[1]]
+                self.assertLess(found["residual"], residual_db + 0.5)
+                self.assertLess(np.abs(found["band decays"]).max(), 1.2 * band_decay)
+                self.assertLess(max(abs(found["octave up"]), abs(found["octave down"])), octave_db + 0.1)
                 # The timpani's highest octave is noise, and its lowest tones are cut off while they still ring.
                 self.assertLess(np.abs(found["band decays"][:8 if "timpani" in name else 9]).max(), 0.05)
                 if "timpani" not in name:
