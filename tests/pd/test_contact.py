@@ -166,6 +166,11 @@ class Bow(unittest.TestCase):
         patch.send(poly, "60 0, motion 0 76, damp 2000", at=500)
         patch.record(poly)
         sound = patch.run(3 * RATE)[0]
+        early, held, late = (np.abs(np.fft.rfft(sound[start:start + 4800] * np.hanning(4800), RATE))[[262, 440, 659]] / 1200
+                             for start in (14400, 19200, 2 * RATE))
+        self.assertGreater(held.min(), 0.01)
+        self.assertGreater((held / early).min(), 0.95, "a struck note would fall")
+        self.assertLess((late / held)[[0, 2]].max(), 0.01)
         self.assertLess(cents(pitch_hz(sound, 440), 440), 5)
         self.assertTrue(is_periodic(sound, 440) and np.std(sound[-4800:]) > 0.03)
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from harness import DATA, Patch, needs_data, takes_s
 from test_playing import fit_of
-from trials import Case, made
+from trials import Case, complaints, made
 from truth import cents, closed_form, error_db, noise, random_modes
 
 # Residuals in dB at 32 and 128 modes of subband ESPRIT with 15 refining steps.
@@ -146,6 +146,9 @@ class FitSettings(Case):
     def test_at_most_64_modes_and_more_than_2048_only_if_dense(self):
         self.assertIn("at most 64 modes", made("modalfit", message="print").console)
         self.assertIn("at most 3000 modes", made("modalfit", message="method dense, count 3000, print").console)
+        many = closed_form(random_modes(70, 100, 3500, (300, 900)), 8000, 4000)
+        self.assertEqual(made("modalfit -sync", message="rate 8000, fit sound", sound=many).said("size"), [[64, 1, 1]])
+        self.assertIn("2048", *complaints(("modalfit", "count 3000")))
 
     def test_bang_fits_the_same_again_and_gains_alone_frees_the_poles(self):
         patch = Patch()

@@ -138,7 +138,7 @@ class Libraries(Case):
         patch.watch(other, 0, "cancelled")
         patch.send(other, "read My\\ Bars, cancel", at=LIVE_MS)
         patch.send(fitter, "read My\\ Bars", at=LIVE_MS)
-        patch.send(None, "; stop bang", on=patch.obj("t b", fitter))
+        patch.send(None, "; stop bang", on=patch.obj("delay 1000", patch.obj("t b", fitter)))  # Time for both to end
         patch.run(64, batch=False, stop_ms=600000)
         self.assertEqual((patch.said("samples"), patch.said(label="cancelled")), ([[4]], []))
         self.assertEqual(patch.said("progress"), sorted(patch.said("progress")))

@@ -134,7 +134,13 @@ class Joins(unittest.TestCase):
         for step in range(40):
             patch.send(joint, f"bridge {0.3 + step / 200} 0.37, strength {0.5 + step / 400}", at=100 + 10 * step)
         patch.record(player)
-        sound = patch.run(28800)[0]
+        sound = patch.run(48000)[0]
+        # The ring ends at the pitch that the last joint gives, which is about 3 cents from that of the first.
+        first_hz, last_hz = (joined_poles(("modalshape string 110", "count 4"), ("modalshape plate 83", "count 8"),
+                                          f"tune 1, {where}")[1].imag / 2 / np.pi
+                             for where in ("bridge 0.3 0.37", "bridge 0.495 0.37, strength 0.5975"))
+        self.assertGreater(cents(first_hz, last_hz), 2)
+        self.assertLess(cents(partial(sound, 48000, 110, 0.3, 0.52)[0], last_hz), 0.1)
         self.assertLess(click_height(sound[2400:]), 1e-3)
         peaks = np.abs(sound).reshape(-1, 2400).max(1)
         self.assertLess(np.abs(20 * np.log10(peaks[2:] / peaks[1:-1])).max(), 6)
@@ -200,6 +206,7 @@ class Keyboard(unittest.TestCase):
         plain, bodied = (self.play(setup, score, 13 * 48000).reshape(13, -1)[:, :12000]
                          for setup in ("body none", "body guitar-body"))
         self.assertLess(np.abs(20 * np.log10(bodied.std(1) / plain.std(1))).max(), 6)
+        self.assertGreater(error_db(bodied, plain), -20, "the body is heard")
 
     def test_a_body_comes_by_name_and_is_saved(self):
         patch = Patch()

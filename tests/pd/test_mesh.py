@@ -95,12 +95,18 @@ class Mesh(unittest.TestCase):
         patch.watch(slow, 0, "slow")
         patch.send(slow, "quality fine, count 512, bar 1 1 1, bang")
         patch.send(slow, "cancel", at=20)
+        # The slow job would outlast the patch anyway. This one would end first, if it were not cancelled.
+        quick = patch.obj("modalmesh")
+        patch.watch(quick, 0, "slow")
+        patch.send(quick, "quality draft, count 1, bar 0.3 0.03 0.01, bang, cancel")
         maker = mesh(patch, "quality draft, read", ROOT / "tests/fuzz/seeds/mesh/binary.stl", box="modalmesh")
-        patch.send(None, "; stop bang", on=maker)
+        patch.send(patch.obj("print said"), "tick", at=1)
+        patch.send(None, "; stop bang", on=patch.obj("delay 500", patch.obj("t b", maker)))
         patch.run(stop_ms=600000, batch=False)
         progress = [value for value, in patch.said("progress")]
         self.assertEqual((progress, progress[-1]), (sorted(progress), 1))
         self.assertGreater(len(progress), 4)
+        self.assertLess(patch.said().index(["tick"]), patch.said().index(["progress", 1]))
         self.assertEqual(patch.said(label="slow"), [])
 
     @needs_data
@@ -153,6 +159,9 @@ class MeshSettings(Case):
 
     def test_only_read_and_bang_start_it(self):
         self.assertEqual(made("modalmesh -sync", message="bar 0.3 0.03 0.01, material glass, size 1, radiation 0").said(), [])
+        files = {"cube.obj": (ROOT / "tests/files/meshes/small_cube.obj").read_bytes()}
+        for start in ("read cube.obj", "bar 0.3 0.03 0.01, bang"):
+            self.assertEqual(made("modalmesh -sync", message=f"quality draft, count 1, {start}", files=files).said("size"), [[1, 1, 1]])
 
     def test_a_small_hole_is_capped_and_a_large_one_needs_a_thickness(self):
         def cup(height, message=""):  # A box without its lid, which would be 1 / (1 + 4 height) of it

@@ -41,6 +41,7 @@ class ReadyModels(unittest.TestCase):
                     patch.record(player)
                     sound = patch.run(48000)[0]
                     self.assertTrue(0.15 < np.abs(sound).max() < 0.25, np.abs(sound).max())
+                    self.assertGreater(np.abs(sound[:240]).max(), 0.02, "it sounds within 5 ms")
                     for ratio in PARTIALS.get(name, (1,)):
                         cents, level_db = peak_near(sound, ratio * 440 * 2 ** ((key - 69) / 12))
                         self.assertTrue(abs(cents) < 5 and level_db > -45, (ratio, cents, level_db))

@@ -155,6 +155,7 @@ class Verbs(unittest.TestCase):
             patch.record(bank)
         before, after = patch.run(24000)
         self.assertLess(abs(10 * np.log10(np.sum(after ** 2) / np.sum(before ** 2))), 0.1)
+        self.assertLess(error_db(after[:240], before[:240]), -20)  # Later, the slight change of pitch adds up
         self.assertEqual(patch.model()["version"], 2)
 
     def test_extend_goes_on_with_a_string(self):

@@ -90,12 +90,12 @@ class Poly(unittest.TestCase):
         self.assertAlmostEqual(sound[20000:24000].max(), 0.25, delta=0.005)
         self.assertLess(sound[40000:].max(), 1e-5)
 
-    def check_keyboard(self, sources):
+    def check_keyboard(self, sources, limit):
         for source in sources:
             patch = Patch()
             polys = [patch.obj("modalpoly~") for _ in range(9)]
             give(patch, source, *polys)
-            patch.send(polys[0], ", ".join(f"{key} 127" for key in (36, 43, 48, 52, 55, 60, 64, 67, 72, 76)))
+            patch.send(polys[0], f"limit {limit},", ", ".join(f"{key} 127" for key in (36, 43, 48, 52, 55, 60, 64, 67, 72, 76)))
             for poly, key in zip(polys[1:], range(24, 109, 12)):
                 patch.send(poly, f"{key} 127")
             for poly in polys:
@@ -106,12 +106,13 @@ class Poly(unittest.TestCase):
 
     @takes_s(1)
     def test_every_shape_is_even_and_leaves_room_for_ten_keys(self):
-        self.check_keyboard(SHAPES)
+        self.check_keyboard(SHAPES, limit=0)
 
     @needs_data
     @takes_s(14)
-    def test_every_recording_is_even_and_leaves_room_for_ten_keys(self):
-        self.check_keyboard(recordings())
+    def test_every_recording_is_even_and_the_limiter_holds_ten_keys(self):
+        # A voice's gain of 0.25 is not room enough here: without the limiter, the guitar's chord peaks at 1.74.
+        self.check_keyboard(recordings(), limit=1)
 
 
 class KeyboardSettings(Case):

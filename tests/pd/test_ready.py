@@ -106,7 +106,14 @@ class MotorAndGlide(unittest.TestCase):
         gains = turning.reshape(-1, 480).std(1) / still.reshape(-1, 480).std(1)
         np.testing.assert_allclose([gains.min(), gains.max()], [0.5, 1], atol=0.01)
         self.assertEqual(np.abs(np.fft.rfft(gains - gains.mean())).argmax(), 8)
+        for stop_s in (0.3, 0.375, 0.45):  # In mid-turn
+            stopped = perform("modalpoly~ 4 vibes", [(0, "vary 0, motor 4 0.5, 69 100"), (stop_s, "motor 0")], 2)
+            self.assertAlmostEqual(stopped[RATE:].std() / still[RATE:].std(), 1, delta=0.01)
 
     def test_a_kettledrum_glides_while_it_rings(self):
         sound = perform("modalpoly~ 4 kettledrums", [(0, "ramp 200, 45 120"), (0.3, "bend 4")], 1.5)
         self.assertAlmostEqual(partial(sound, RATE, hz_of(49), 0.4, 0.6)[0] / hz_of(49), 1, delta=0.01)
+        before, between = (69 + 12 * np.log2(pitch_hz(sound[start:start + 7200], hz_of(47)) / 440)
+                           for start in (7200, 15600))
+        self.assertAlmostEqual(before, 45, delta=0.3)
+        self.assertAlmostEqual(between, 47, delta=0.5)

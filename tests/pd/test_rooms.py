@@ -141,25 +141,34 @@ class Large(unittest.TestCase):
         ready = patch.obj("delay 100", patch.obj("t b", patch.obj("route size", bank, 1)))
         patch.send(bank, "print", on=ready)
         patch.send(None, "; stop bang", on=patch.obj("delay 1", ready))
+        # The first sound starts a recording of a delayed copy, however long the model takes.
+        patch.array("struck", np.zeros(4800))
+        first_sound = patch.obj("threshold~ 1e-20 1e+06 0 1e+06", patch.obj("abs~", bank))
+        patch.connect(first_sound, patch.obj("tabwrite~ struck", patch.obj("delread~ late 10")))
+        patch.obj("delwrite~ late 20", bank)
         patch.run(batch=False, stop_ms=600000)
         self.assertRegex(patch.console, "12001 modes.*; sounding")
+        struck, truth = patch.contents("struck"), closed_form(self.MODES, 48000, 500)
+        start = np.flatnonzero(np.abs(struck) > 1e-3)[0] - 1  # A strike's first sample is 0
+        self.assertLess(error_db(struck[start:start + 500], truth), -120)
 
 
 class LargeChangeovers(Case):
     def faded(self, size):
-        """The level of a mode 0.2 and 0.45 s after its model of 8,193 modes has given way to one of this size."""
+        """The level of a mode of 1,000 Hz, 0.2 and 0.45 s after its model of 8,193 modes has given way to one of this size,
+        in which it is at 1,050 Hz. Then the frequency that is heard after 0.2 s."""
         patch = Patch()
-        for name, count in (("old", 8193), ("new", size)):
-            (patch.folder / name).write_text("freq,gain,rate\n1000,1,0\n" + "".join(f"{2000 + k},0,9\n" for k in range(count - 1)))
+        for name, count, freq in (("old", 8193, 1000), ("new", size, 1050)):
+            (patch.folder / name).write_text(f"freq,gain,rate\n{freq},1,0\n" + "".join(f"{2000 + k},0,9\n" for k in range(count - 1)))
         bank = patch.obj("modal~")
         patch.send(bank, "read old, bang")
         patch.send(bank, "read new", at=20)
         patch.record(bank)
-        sound = np.abs(patch.run(23040)[0])
-        return sound[10536:10584].max(), sound[22560:].max()
+        sound, = patch.run(23040)
+        return np.abs(sound[10536:10584]).max(), np.abs(sound[22560:]).max(), 10 * np.abs(np.fft.rfft(sound[10560:15360])).argmax()
 
     def test_a_model_with_as_many_modes_takes_over(self):
-        np.testing.assert_allclose(self.faded(8193), (1, 1), atol=0.01)
+        np.testing.assert_allclose(self.faded(8193), (1, 1, 1050), atol=0.01)
 
     def test_before_any_other_the_old_one_fades_over_0_4_s(self):
-        np.testing.assert_allclose(self.faded(1), (0.5, 0), atol=0.01)
+        np.testing.assert_allclose(self.faded(1), (0.5, 0, 1000), atol=0.01)
