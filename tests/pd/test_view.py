@@ -20,24 +20,38 @@ def place(freq_hz, db=None, t60_ms=None):
     return round(160 * np.log10(freq_hz / 20)), round((6 - db) / 0.6 if t60_ms is None else 130 + 18 * (5 - np.log10(t60_ms)))
 
 
-def drawn(patch, *message, **options):
-    """The pixels of each mode: across, and down to its level and its decay."""
+def drawn(patch, *message, chosen=None, **options):
+    """The pixels of each mode: across, and down to its level and its decay. Last comes 1 if it has squares."""
     text = (LIBRARY / "modalview.pd").read_text()
-    (patch.folder / "view.pd").write_text(text.replace("\\$0-plot", "plot"))
+    (patch.folder / "view.pd").write_text(text.replace("\\$0-plot", "plot").replace("\\$0-chosen", "chosen"))
     view = patch.obj("view")
     patch.watch(view, 0)
     patch.send(view, *message)
+    if chosen is not None:
+        patch.send(None, "; chosen", chosen, at=100)
     patch.send(None, "; pd-plot write drawn.txt", at=200)
     patch.run(stop_ms=300, **options)
     data = (patch.folder / "drawn.txt").read_text()
-    return np.array([row.split() for row in re.findall(r"^\S+-mode ([^;]*);", data, re.M)], float).reshape(-1, 5)[:, [0, 2, 3]]
+    return np.array([row.split() for row in re.findall(r"^\S+-mode ([^;]*);", data, re.M)], float).reshape(-1, 6)[:, [0, 2, 3, 5]]
 
 
 class Drawing(unittest.TestCase):
     def test_each_mode_stands_at_its_frequency_level_and_decay(self):
         patch = Patch()
-        np.testing.assert_allclose(sorted(drawn(patch, MODES).tolist()), [[160, 10, 166], [320, 43.33, 130]], atol=0.01)
+        np.testing.assert_allclose(sorted(drawn(patch, MODES).tolist()), [[160, 10, 166, 1], [320, 43.33, 130, 1]], atol=0.01)
         self.assertEqual(len(patch.said("model")), 1)
+
+    def test_no_squares_of_the_bell_overlap(self):
+        modes = drawn(Patch(), "read church-bell")
+        across = np.sort(modes[modes[:, 3] == 1, 0].astype(int))
+        self.assertEqual(len(modes), 96)
+        self.assertGreaterEqual(np.diff(across).min(), 9)
+        self.assertLess(np.abs(modes[:, :1].astype(int) - across).min(axis=1).max(), 9)
+
+    def test_of_close_modes_the_loudest_has_the_squares_unless_another_is_chosen(self):
+        for chosen, level_db in ((None, 0), (1, -20), (3, -40)):
+            modes = drawn(Patch(), "modes 50 1 100 2000 0.1 100 2001 -1 100 2002 0.01 100", chosen=chosen)
+            self.assertEqual(modes[(modes[:, 0] > 300) & (modes[:, 3] == 1), 1].round().tolist(), [place(2000, level_db)[1]])
 
     def test_a_large_model_is_drawn_by_256_modes(self):
         self.assertTrue(240 < len(drawn(Patch(), "read hall")) <= 256)
