@@ -118,4 +118,17 @@ BOOST_AUTO_TEST_CASE(in_a_folder_the_sound_gives_the_octave) {
         BOOST_TEST(std::abs(cents(partial_at(note_of(voices, key, 127), key).freq_hz, hz_of_key(key + 0.07))) < 0.5);
 }
 
+BOOST_AUTO_TEST_CASE(a_sample_without_a_note_is_tuned_as_the_others_are) {
+    for (const bool alone : {false, true}) {
+        SampleMap map{{bar_region(66, true), bar_region(60, true)}};
+        map.from_names = true;
+        map.regions.resize(alone ? 1 : 2);
+        map.regions[0].root_key.reset();
+        Voices voices;
+        voices.set_instrument(share(fit_library(map, bar_sample, {8, {}}).instrument));
+        const double wanted_hz = hz_of_key(alone ? 66 : 66.07);
+        BOOST_TEST(std::abs(cents(partial_at(note_of(voices, 66, 127), 66).freq_hz, wanted_hz)) < 0.5);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -26,6 +26,16 @@ int octaves_over_names(const std::vector<FittedRegion>& regions) {
         ->first;
 }
 
+/// In semitones: how far above equal temperament the samples that have a note are tuned.
+double tuning_of_named(const std::vector<FittedRegion>& regions) {
+    std::vector<double> offsets;
+    for (const FittedRegion& one : regions)
+        if (const std::optional<double> heard = heard_key(one); heard && one.region.root_key)
+            offsets.push_back(std::remainder(*heard + one.region.cents / 100 - *one.region.root_key, 12));
+    const double offset = median(std::move(offsets));
+    return std::abs(offset) < 1 ? offset : 0;
+}
+
 void spread_over_keys(std::vector<FittedRegion>& regions) {
     std::set<int> roots;
     for (const FittedRegion& one : regions)
@@ -44,6 +54,7 @@ void place_regions(std::vector<FittedRegion>& regions, bool from_names, Notes& n
     if (octaves != 0)
         add_note(&notes, "the samples sound ", 12 * std::abs(octaves), " semitones ", octaves > 0 ? "over" : "under",
                  " their names, and are put on the keys that they sound");
+    const double tuning = tuning_of_named(regions);
     Index unnamed = 0;
     for (FittedRegion& one : regions) {
         SampleRegion& region = one.region;
@@ -52,13 +63,13 @@ void place_regions(std::vector<FittedRegion>& regions, bool from_names, Notes& n
             continue;
         }
         ++unnamed;
-        const double heard = std::clamp(heard_key(one).value_or(60), 0.0, 127.0);
+        const double heard = std::clamp(heard_key(one).value_or(60 + tuning) - tuning, 0.0, 127.0);
         region.root_key = static_cast<int>(std::lround(heard));
         region.cents += 100 * (*region.root_key - heard);
     }
     if (unnamed > 0)
-        add_note(&notes, unnamed,
-                 " of the samples name no note; each is put on the key that it sounds, and tuned to it");
+        add_note(&notes, unnamed, " of the samples name no note; each is put on the key that it sounds, and tuned ",
+                 unnamed < count(regions) ? "as the others are" : "to it");
     if (from_names)
         spread_over_keys(regions);
 }
