@@ -59,7 +59,7 @@ void check_loop(const Loop& loop, const std::vector<TypedMode>& originals, doubl
         BOOST_TEST_CONTEXT("partial " << partial.number << " of " << loop.freq_hz << " at " << rate_hz) {
             BOOST_TEST(cents(found.freq_hz, original.freq_hz) < 10);
             BOOST_TEST(std::abs(to_db(found.level / original.gain)) < 3);
-            BOOST_TEST(std::abs(original.decay_per_s / found.decay_per_s - 1) < 0.2);
+            BOOST_TEST(std::abs(original.decay_per_s / found.decay_per_s - 1) < 0.15);
         }
         const double bins_per_hz = static_cast<double>(size) / rate_hz;
         const auto reach = static_cast<Index>(0.4 * loop.freq_hz * bins_per_hz);
@@ -67,7 +67,7 @@ void check_loop(const Loop& loop, const std::vector<TypedMode>& originals, doubl
     }
     BOOST_TEST_MESSAGE(loop.freq_hz << " Hz: " << loop.partials.size() << " partials, the rest "
                                     << to_db(largest(spectrum) / top));
-    BOOST_TEST(to_db(largest(spectrum) / top) < -60);
+    BOOST_TEST(to_db(largest(spectrum) / top) < -119);
 }
 
 } // namespace

@@ -150,7 +150,7 @@ BOOST_AUTO_TEST_CASE(a_stiff_beam_plays_its_continuous_response,
         peak = std::max(peak, std::abs(direct(beam, {0, two_pi * freq_hz})));
     }
     BOOST_TEST_MESSAGE("LF10: " << to_db(worst / peak));
-    BOOST_TEST(to_db(worst / peak) < -60);
+    BOOST_TEST(to_db(worst / peak) < -120);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

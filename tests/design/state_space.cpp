@@ -82,7 +82,7 @@ BOOST_AUTO_TEST_CASE(planted_jordan_blocks_play, *takes_s(1)) {
         for (const double gap : {0.0, 1e-9, 1e-5, 1e-2})
             worst = std::max(worst, playing_error_db(planted(random, gap), 1500));
     BOOST_TEST_MESSAGE("planted Jordan blocks: " << worst);
-    BOOST_TEST(worst < -110);
+    BOOST_TEST(worst < -147);
 }
 
 BOOST_AUTO_TEST_CASE(a_continuous_jordan_block_gives_t_e_to_the_minus_t) {
@@ -184,7 +184,7 @@ BOOST_AUTO_TEST_CASE(benchmarks_match_their_published_magnitudes,
             actual.row(k) = transfer(result.model, {0, published.real("w")(k)}).cwiseAbs().reshaped().transpose();
         for (Index pair = 0; pair < truth.cols(); ++pair) {
             BOOST_TEST_MESSAGE(name << " pair " << pair << ": " << error_db(actual.col(pair), truth.col(pair)));
-            BOOST_TEST(error_db(actual.col(pair), truth.col(pair)) < -150);
+            BOOST_TEST(error_db(actual.col(pair), truth.col(pair)) < -219);
         }
         BOOST_TEST(result.residual_db < -200);
     }

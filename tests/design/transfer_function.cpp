@@ -152,7 +152,7 @@ BOOST_AUTO_TEST_CASE(the_published_filters_match_80_digits, *utf::precondition(h
             continue;
         }
         const double error = recursion_error_db(filter, 4000);
-        BOOST_TEST(error < -200, entry["name"] << ": " << error);
+        BOOST_TEST(error < -237, entry["name"] << ": " << error);
         worst = std::max(worst, error);
     }
     BOOST_TEST_MESSAGE("filters.json: " << worst);

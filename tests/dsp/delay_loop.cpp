@@ -66,7 +66,7 @@ BOOST_AUTO_TEST_CASE(the_fundamental_is_in_tune_whatever_the_loop_holds) {
                 });
                 const double error =
                     cents(measure_partial(plucked.sound, rate_hz, freq_hz, 14 / freq_hz, 3 / freq_hz).freq_hz, freq_hz);
-                BOOST_TEST(error < 1, freq_hz << " Hz at " << rate_hz << ", setting " << k << ": " << error);
+                BOOST_TEST(error < 0.001, freq_hz << " Hz at " << rate_hz << ", setting " << k << ": " << error);
                 worst = std::max(worst, error);
             }
     BOOST_TEST_MESSAGE("worst tuning in cents: " << worst);
@@ -91,7 +91,7 @@ BOOST_AUTO_TEST_CASE(decay_times_hold_at_both_points) {
                 if (stiffness > 0 && c.number > 15 && freq_hz == high_hz)
                     continue; // No partial is known to be there
                 const double error = std::abs(ln_1000 / plucked.near(freq_hz).decay_per_s / t60_s - 1);
-                BOOST_TEST(error < 0.05, freq_hz << " Hz of " << c.freq_hz << ": " << error);
+                BOOST_TEST(error < 0.007, freq_hz << " Hz of " << c.freq_hz << ": " << error);
                 worst = std::max(worst, error);
             }
         }
@@ -125,8 +125,8 @@ BOOST_AUTO_TEST_CASE(stiff_partials_are_in_tune) {
                 for (int n = 1; n <= 15 && freq_hz * partial_ratio(n, stiffness) < 8000; ++n) {
                     const double wanted_hz = n * freq_hz * std::sqrt((1 + stiffness * n * n) / (1 + stiffness));
                     const double error = cents(plucked.near(wanted_hz).freq_hz, wanted_hz);
-                    BOOST_TEST(error < 5, "partial " << n << " of " << freq_hz << " at " << rate_hz << ", B "
-                                                     << stiffness << ": " << error);
+                    BOOST_TEST(error < 2.6, "partial " << n << " of " << freq_hz << " at " << rate_hz << ", B "
+                                                       << stiffness << ": " << error);
                     worst = std::max(worst, error);
                 }
             }
