@@ -15,7 +15,7 @@ class Voices : public ModePlayer {
 public:
     using Keys = KeyRange;
 
-    /// So that a chord stays under full scale, each voice has this gain.
+    /// Each voice has this gain, which leaves room for chords.
     static constexpr double headroom = 0.25;
 
     static constexpr int midi_channels = 16;

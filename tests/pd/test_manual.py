@@ -78,6 +78,28 @@ class Manual(unittest.TestCase):
         self.assertAlmostEqual(np.argmax(np.abs(np.fft.rfft(sound))), 220, delta=1)
         self.assertLess(abs(10 * np.log10(np.sum(sound ** 2) / np.sum(tap ** 2))), 12)
 
+    def test_a_tap_rings_the_held_chord(self):
+        patch = Patch()
+        resonator = patch.obj(box_in("modalpoly~", "modalpoly~ 8"))
+        patch.send(resonator, box_in("modalpoly~", "level"))
+        patch.play(np.pad(0.5 * np.exp(-np.arange(240) / 30), 9600), resonator)
+        patch.record(resonator)
+        sound = patch.run(48000)[0]
+        self.assertLess(np.abs(sound[:9600]).max(), 1e-4)
+        spectrum = np.abs(np.fft.rfft(sound * np.hanning(48000)))
+        for freq_hz in (220, 262, 330):
+            self.assertGreater(spectrum[freq_hz], 30 * spectrum[freq_hz + 20])
+
+    def test_a_space_in_a_name_needs_a_backslash(self):
+        patch = Patch()
+        (patch.folder / "my bar.csv").write_text("freq,gain,t60_ms\n440,1,100\n")
+        player = patch.obj("modal~")
+        patch.send(player, "read my\\ bar.csv, bang")
+        patch.send(patch.obj("modalfit"), "read my vibes")
+        patch.record(player)
+        self.assertGreater(np.abs(patch.run(4800, errors=True)[0]).max(), 0.1)
+        self.assertIn("needs a backslash", patch.console)
+
     def test_a_folder_of_samples_becomes_a_saved_instrument(self):
         maker = Patch()
         (maker.folder / "kalimba").mkdir()
