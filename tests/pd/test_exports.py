@@ -77,7 +77,7 @@ class Exports(unittest.TestCase):
             0.exit;""")
         run(patch, "sclang", "render.scd")
         run(patch, "scsynth", "-N", "score.osc", "_", "klank.wav", "48000", "WAV", "float", "-o", "1")
-        self.check("Klank", read_wav(patch.folder / "klank.wav")[:4800], truth, -35)  # Its coefficients have 32 bits
+        self.check("Klank", read_wav(patch.folder / "klank.wav")[:4800], truth, -58)  # Its coefficients have 32 bits
 
     def test_the_mat_file_is_a_real_state_space(self):
         for source in (TYPED, FILTER):

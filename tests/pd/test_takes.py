@@ -131,5 +131,5 @@ class SmallRooms(unittest.TestCase):
         last = np.flatnonzero(abs(plain) > 0.05)[-1]
         self.assertLess(abs(short[last]), 0.5 * abs(plain[last]))
 
-    def test_true_stereo(self):
+    def test_inputs_makes_two_by_two_of_four_channels(self):
         self.assertEqual(self.play("true_stereo", "inputs 2,", "modal~ -in 2 -out 2")[0].said("size")[0][1:], [2, 2])
