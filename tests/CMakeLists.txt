@@ -16,7 +16,7 @@ foreach(suite IN LISTS suites)
 endforeach()
 
 # The tests inside Pd build these against the installed headers. Here they only get compile commands, for the linters.
-add_library(old_program OBJECT EXCLUDE_FROM_ALL release/version_1_0.cpp release/version_1_1.cpp)
+add_library(old_program OBJECT EXCLUDE_FROM_ALL release/version_1_0.cpp release/version_1_1.cpp release/version_1_2.cpp)
 target_link_libraries(old_program PRIVATE modal)
 
 add_subdirectory(bench EXCLUDE_FROM_ALL)

@@ -132,6 +132,23 @@ BOOST_AUTO_TEST_CASE(a_file_of_version_4_opens_whole) {
     BOOST_TEST(note_of(voices, 61, 100).isZero(0));
 }
 
+BOOST_AUTO_TEST_CASE(an_instrument_of_version_5_opens_whole) {
+    Voices voices;
+    voices.set_instrument(read_playable(MODAL_TEST_FILES "/version-5-instrument.json").instrument);
+    const Instrument instrument = voices.instrument();
+    const Mounting& mounting = instrument.mounting;
+    BOOST_TEST_REQUIRE(mounting.body);
+    BOOST_TEST(mounting.body->poles[1].freq_hz == 410);
+    BOOST_TEST(mounting.bridge.value_or(Position{}).x == 0.25);
+    BOOST_TEST(mounting.unison_cents == (std::vector<double>{-3, 2}));
+    const KeyboardSettings& keyboard = instrument.settings.keyboard;
+    BOOST_TEST((keyboard.strength == 0.375 && keyboard.mix == 0.25 && !keyboard.tunes));
+    BOOST_TEST((keyboard.strings == std::array<double, 2>{40, 52}));
+    BOOST_TEST((keyboard.half_pedal && keyboard.legato && keyboard.motor_hz == 5 && keyboard.motor_depth == 0.5));
+    BOOST_TEST((instrument.settings.contact.noise == 0.125 && instrument.settings.contact.dynamics_db == 24));
+    BOOST_TEST(middle_model(instrument)->poles[1].freq_hz == 440);
+}
+
 BOOST_AUTO_TEST_CASE(a_faulty_file_names_its_fault) {
     const std::string text = instrument_text(*sine_instrument());
     const auto read_with = [&](const std::string& part, const std::string& other) {

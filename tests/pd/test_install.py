@@ -101,6 +101,6 @@ class Installed(unittest.TestCase):
     @same_compiler
     def test_the_programs_of_earlier_releases_still_build_and_run(self):
         public = "".join(f"#include <modal/{path.relative_to(ROOT / 'lib').as_posix()}>\n" for path in ROOT.glob("lib/*/*.hpp"))
-        for version in ("1_0", "1_1"):
+        for version in ("1_0", "1_1", "1_2"):
             done = self.output_of(version, (ROOT / "tests" / "release" / f"version_{version}.cpp").read_text() + public)
             self.assertEqual((done.returncode, done.stdout), (0, ""), version)

@@ -137,7 +137,7 @@ class Rates(unittest.TestCase):
         self.assertEqual(patch.model()["rate_hz"], 48000)
 
 
-@unittest.skipUnless(has_multichannel(), "this Pd has no signals of several channels")
+@unittest.skipUnless(has_multichannel(), "this Pd has no multichannel signals")
 class Channels(unittest.TestCase):
     def test_extra_ones_are_reported_once_at_every_inlet_and_the_first_is_heard(self):
         for player, inlet, channels in [("modal~", 0, 2), ("modal~", 1, 2), ("modal~ -in 2", 1, 3), ("modal~ -mc -in 2", 0, 3),
