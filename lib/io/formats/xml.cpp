@@ -3,6 +3,7 @@
 #include "../../model/limits.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace modal {
 namespace {
