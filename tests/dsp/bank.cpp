@@ -2,6 +2,7 @@
 #include "../support/playing.hpp"
 #include "design/shapes.hpp"
 #include "design/transfer_function.hpp"
+#include "model/response.hpp"
 #include "model/transforms.hpp"
 
 using namespace modal;
