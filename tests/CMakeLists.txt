@@ -49,3 +49,4 @@ foreach(script IN LISTS scripts)
     set_tests_properties(${test} PROPERTIES ENVIRONMENT
         "PYTHONUTF8=1;MODAL_PD=${MODAL_PD};MODAL_BUILD=${PROJECT_BINARY_DIR};MODAL_TEST_DATA=${MODAL_TEST_DATA}")
 endforeach()
+set_tests_properties(pd.storm PROPERTIES COST 1000) # The longest starts first, so that no core idles at the end
