@@ -152,10 +152,11 @@ void add_filtered(const double* taps, Index length, const double* in, double* ou
 #pragma GCC unroll 8
         for (Index v = 0; v < vectors; ++v)
             sums[v] = S::load(out + start + v * S::doubles);
-        for (Index tap = 0; tap < length; ++tap)
+        for (Index tap = 0; tap < length; ++tap) {
 #pragma GCC unroll 8
             for (Index v = 0; v < vectors; ++v)
                 sums[v] += V(taps[tap]) * S::load(in + start + v * S::doubles - tap);
+        }
 #pragma GCC unroll 8
         for (Index v = 0; v < vectors; ++v)
             S::store(out + start + v * S::doubles, sums[v]);

@@ -50,7 +50,7 @@ template <class S>
 #pragma GCC unroll 8
         for (V& sum : sums)
             sum = V(0);
-        for (Index lane = 0; lane < lanes; ++lane)
+        for (Index lane = 0; lane < lanes; ++lane) {
 #pragma GCC unroll 2
             for (Index part = 0; part < 2; ++part) {
                 const float* const powers = by_sample + (2 * lane + part) * quarter + start;
@@ -62,6 +62,7 @@ template <class S>
                         sums[2 * q + (across == 1 ? part : v)] += amplitude * power[v];
                 }
             }
+        }
 #pragma GCC unroll 4
         for (Index q = 0; q < quarters; ++q)
             for (Index v = 0; v < across; ++v) {
