@@ -117,7 +117,7 @@ void AssemblyModes::solve(Assembly assembly, Progress progress) {
     old_modes_ = assembly.poles.size();
     turn_equal_modes(assembly);
     for (Index k = 0; k < old_modes_; ++k)
-        if (largest(assembly.ports.row(k)) > negligible_part)
+        if (assembly.ports.cols() > 0 && largest(assembly.ports.row(k)) > negligible_part)
             touched_modes_.push_back(k);
         else
             modes_.push_back({{assembly.poles(k), 0}, k});
