@@ -31,7 +31,7 @@ SampleRegion only_region(const std::string& opcodes, const std::string& before =
 std::string layout(const SampleMap& map) {
     std::string text;
     for (const SampleRegion& region : map.regions)
-        text += words(text.empty() ? "" : "; ", region.path, " ",
+        text += words(text.empty() ? "" : "; ", std::filesystem::u8path(region.path).generic_u8string(), " ",
                       map.from_names ? "" : words(region.lowest_key, "-", region.highest_key), "@",
                       region.root_key ? words(*region.root_key) : "?", " ", region.softest, "-", region.loudest,
                       region.take > 0 ? words(" #", region.take) : "");
@@ -223,7 +223,9 @@ BOOST_AUTO_TEST_CASE(files_are_found_in_any_letter_case) {
     const std::filesystem::path gone = std::filesystem::u8path(map.regions.at(1).path);
     BOOST_TEST((gone.filename() == "Gone.wav" && std::filesystem::is_directory(gone.parent_path())));
     add_file(file, "data/Empty.txt", "#include \"data/../harp.sfz\"");
-    CHECK_ERROR(read_sample_map(file.path), "Harp.SFZ: line 1: DATA/empty.txt: line 1: data/../harp.sfz includes");
+    // Where the file system ignores case, harp.sfz is opened as it is spelt, and the circle closes one step later.
+    CHECK_ERROR(read_sample_map(file.path), "Harp.SFZ: line 1: DATA/empty.txt: line 1: data/../harp.sfz");
+    CHECK_ERROR(read_sample_map(file.path), " includes itself");
 }
 
 BOOST_AUTO_TEST_CASE(a_published_library_is_read_whole, *boost::unit_test::precondition(has_data)) {
