@@ -68,6 +68,16 @@ bool sounds(const Sound& sound, int channel) {
     return energy > 1e-6 && std::isfinite(energy);
 }
 
+/// Plays on, sleeping between blocks as a live host does, until `holds` for the latest sound.
+template <class Condition>
+void play_until(const Condition& holds, Sound latest, const std::string& failure) {
+    for (const auto limit = std::chrono::steady_clock::now() + std::chrono::minutes(5); !holds(latest);
+         latest = play(1)) {
+        require(std::chrono::steady_clock::now() < limit && console.find("error") == std::string::npos, failure);
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+}
+
 /// Opens the patch, waits for its makers, strikes it, and closes it while they work again.
 void perform(int rate_hz, float freq_hz) {
     console.clear();
@@ -75,17 +85,18 @@ void perform(int rate_hz, float freq_hz) {
     void* const patch = alone([] { return libpd_openfile("voice.pd", MODAL_PATCHES); });
     require(patch != nullptr, "the patch did not open");
     libpd_float("make", freq_hz);
-    for (const auto limit = std::chrono::steady_clock::now() + std::chrono::minutes(5); makers_done.size() < 4;
-         play(1)) {
-        require(std::chrono::steady_clock::now() < limit && console.find("error") == std::string::npos,
-                "a maker gave no model");
-        std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    }
+    play_until([](const Sound&) { return makers_done.size() == 4; }, {}, "a maker gave no model");
     libpd_bang("strike");
     const Sound sound = play(100);
     require(error_db(sound, freq_hz, rate_hz) < -120, "the mode is not its closed form");
-    for (int channel = 1; channel < channels; ++channel)
-        require(sounds(sound, channel), "a player is silent");
+    std::set<int> heard; // A player that still prepares its model on a worker sounds later
+    const auto all_are_heard = [&](const Sound& latest) {
+        for (int channel = 0; channel < channels; ++channel)
+            if (sounds(latest, channel))
+                heard.insert(channel);
+        return heard.size() == channels;
+    };
+    play_until(all_are_heard, sound, "a player is silent");
     require(console.find("error") == std::string::npos, "there was an error");
     alone([] { libpd_symbol("typed", "wrong"); });
     require(console.find("modal~: symbol: no such message") != std::string::npos, "bad input was not named");
