@@ -32,5 +32,8 @@ if(MODAL_CPU MATCHES ^arm AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 if(MINGW)
     add_compile_options(-Wa,-mbig-obj)
+    # GCC would keep values in registers that its own copy of an inline function spares. But the linker may take another
+    # file's copy, which uses them.
+    add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-ipa-ra>)
     add_link_options(-static) # Pd for Windows has none of the compiler's libraries
 endif()
