@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from harness import Patch, read_wav
+from harness import Patch, atoms, read_wav
 from matfile import read_mat
 from truth import error_db, impulse, recursion
 
@@ -94,4 +94,4 @@ class Exports(unittest.TestCase):
                    "for n = 1:4799, x = P * x; printf('%.17g\\n', C(1, :) * x / 48000); end")
         self.check("Octave", np.array(text.split(), float), truth[1:], -146)
         for name in formats:
-            self.check(name, written(("ss2modal -sync", f"read {patch.folder}/{name}.dat"), "again.json")[1], truth, -120)
+            self.check(name, written(("ss2modal -sync", atoms("read", patch.folder / f"{name}.dat")), "again.json")[1], truth, -120)

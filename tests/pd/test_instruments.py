@@ -1,10 +1,11 @@
 """Instruments: their files, sample libraries, tunings, MIDI and loudness."""
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 
-from harness import DATA, LIVE_MS, ROOT, Patch, errors_in, needs_data, takes_s, write_wav
+from harness import DATA, LIVE_MS, ROOT, Patch, atoms, errors_in, needs_data, takes_s, write_wav
 from test_poly import PLAIN, note, play
 from trials import Case, complaints, played
 from truth import cents, closed_form, noise, partial
@@ -43,13 +44,13 @@ class Files(Case):
         patch.record(poly, 1)
         first = patch.run(9600)[0]
         shutil.copy(patch.folder / "all.json", patch.folder / "a copy.json")
-        again = play([(None, PHRASE)], 9600, "modalpoly~ 8 -out 2", f"read {patch.folder}/a\\ copy.json", 2)[1]
+        again = play([(None, PHRASE)], 9600, "modalpoly~ 8 -out 2", atoms("read", patch.folder / "a copy.json"), 2)[1]
         self.assertGreater(np.abs(first).max(), 0.05)
         np.testing.assert_array_equal(again, first)
 
     def test_a_new_instrument_changes_no_sample_of_what_rings(self):
-        start = (0, "read marimba, tilt 2, 60 100, 48 100")
-        alone, switched = played("modalpoly~", [start, (60, "48 0")], [start, (30, f"read {SAVED}"), (60, "48 0")])
+        start, end = (0, "read marimba, tilt 2, 60 100, 48 100"), (60, "48 0")
+        alone, switched = played("modalpoly~", [start, end], [start, (30, atoms("read", SAVED)), end])
         np.testing.assert_array_equal(switched, alone)
 
     def test_modes_holds_one_and_its_verbs_act_on_each_model(self):
@@ -60,7 +61,7 @@ class Files(Case):
         patch.send(boxes[2], "write half.json")
         patch.send(boxes[3], PHRASE)
         patch.record(boxes[3])
-        self.same(patch.run(4800)[0], played("modalpoly~", f"read {SAVED}, {PHRASE}")[0] / 2)
+        self.same(patch.run(4800)[0], played("modalpoly~", f"read {atoms(SAVED)}, {PHRASE}")[0] / 2)
         self.assertEqual(patch.said("zones"), [[2]])
         self.assertEqual(len(patch.model("half.json")["models"]), 4)
 
@@ -77,10 +78,10 @@ class Files(Case):
         later.send(None, *opening, "; keeper bang")
         later.send(poly, PHRASE)
         later.record(poly)
-        np.testing.assert_array_equal(later.run(4800)[0], played("modalpoly~", f"read {SAVED}, {PHRASE}")[0])
+        np.testing.assert_array_equal(later.run(4800)[0], played("modalpoly~", f"read {atoms(SAVED)}, {PHRASE}")[0])
 
     def test_a_player_without_keys_plays_the_model_for_middle_c(self):
-        self.same(played("modal~", f"read {SAVED}, bang")[0][100:],
+        self.same(played("modal~", f"read {atoms(SAVED)}, bang")[0][100:],
                   closed_form([(300, 0.8, 6907.755 / 3), (900, 0.5, 6907.755 / 6)], 48000, 4800)[100:])
 
     def test_a_zone_can_be_for_some_velocities(self):
@@ -151,14 +152,14 @@ class Libraries(Case):
         shutil.copytree(DATA / "notes" / "xylophone" / "samples", patch.folder / "samples",
                         ignore=shutil.ignore_patterns("G*", "C[3467]*"))
         fitter, poly = patch.chain("modalfit -sync", "modalpoly~")
-        patch.send(fitter, "read", shutil.copy(DATA / "notes" / "xylophone" / "xylophone.sfz", patch.folder))
+        patch.send(fitter, "read", Path(shutil.copy(DATA / "notes" / "xylophone" / "xylophone.sfz", patch.folder)))
         patch.send(poly, "write xylophone.json, 72 110")
         patch.record(poly)
         sound = patch.run(9600)[0]
         self.assertEqual(errors_in(patch.console), [])
         self.assertEqual(json.loads((patch.folder / "xylophone.json").read_text())["version"], 4)
         self.assertGreater(np.abs(sound).max(), 0.01)
-        np.testing.assert_array_equal(played("modalpoly~", f"read {patch.folder}/xylophone.json, 72 110",
+        np.testing.assert_array_equal(played("modalpoly~", atoms("read", patch.folder / "xylophone.json", ", 72 110"),
                                              samples=9600)[0], sound)
 
 
