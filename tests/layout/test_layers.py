@@ -2,6 +2,7 @@
 import os
 import re
 import unittest
+from collections import Counter
 from pathlib import Path, PurePosixPath
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -33,6 +34,18 @@ def includes(path):
                 break
 
 
+def linked_types(path):
+    """The full names of the types that a file defines outside anonymous namespaces."""
+    spaces = []
+    for line in path.read_text(encoding="utf-8").splitlines():
+        if opened := re.fullmatch(r"namespace ?([\w:]*) \{", line):
+            spaces.append(opened[1])
+        elif line.startswith("} // namespace"):
+            spaces.pop()
+        elif (defined := re.match(r"(?:struct|class) (?:alignas\(\w+\) )?(\w+)( final)?( :.*)? \{", line)) and all(spaces):
+            yield "::".join([*spaces, defined[1]])
+
+
 PUBLIC = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("lib/*/*.hpp")}
 
 
@@ -51,6 +64,12 @@ class Layers(unittest.TestCase):
                                     ("externals/pfe.cpp", "lib/io/formats/json.hpp", "another layer"),
                                     ("lib/io/file.cpp", "externals/pd/object.hpp", "leaves")]:
             self.assertIn(why, fault(source, target, PUBLIC))
+
+    def test_no_two_types_have_one_name(self):
+        """No compiler sees both, and the linker would give one the destructor of the other."""
+        names = Counter(name for top in ("lib", "externals") for path in (ROOT / top).rglob("*.[ch]pp") for name in linked_types(path))
+        self.assertGreater(len(names), 200)
+        self.assertEqual([name for name, count in names.items() if count > 1], [])
 
     def test_the_library_knows_nothing_of_pd(self):
         self.assertEqual([path for path in ROOT.glob("lib/**/*.[ch]pp") if "m_pd.h" in path.read_text(encoding="utf-8")], [])

@@ -43,7 +43,7 @@ double through_knots(const std::vector<double>& from, const std::vector<double>&
 }
 
 /// On from the last, up to `end`.
-void add_planes(std::vector<double>& planes, double end, double step, const Stretch& stretch) {
+void add_planes(std::vector<double>& planes, double end, double step, const AxisStretch& stretch) {
     const double start = stretch.apply(planes.back());
     const double span = stretch.apply(end) - start;
     const int parts = std::max(1, static_cast<int>(span / step + 0.7));
@@ -73,11 +73,11 @@ double cost_in_cells(const Mesh& mesh, const Grid& grid, double share, Progress 
 
 } // namespace
 
-double Stretch::apply(double coordinate) const {
+double AxisStretch::apply(double coordinate) const {
     return through_knots(before, after, coordinate);
 }
 
-double Stretch::undo(double stretched) const {
+double AxisStretch::undo(double stretched) const {
     return through_knots(after, before, stretched);
 }
 

@@ -18,7 +18,7 @@ struct Polygon {
 
 /// A stretching of one axis, straight between its knots. Planes that are evenly spaced after it crowd together where it
 /// is steep. Without knots it changes nothing.
-struct Stretch {
+struct AxisStretch {
     std::vector<double> before; ///< Both rise
     std::vector<double> after;
 
@@ -28,7 +28,7 @@ struct Stretch {
 
 /// How the planes of a grid lie along one axis.
 struct Spacing {
-    Stretch stretch;
+    AxisStretch stretch;
     std::vector<double> planes; ///< That it should have
 };
 using Grading = std::array<Spacing, 3>;

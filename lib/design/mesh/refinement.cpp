@@ -30,7 +30,7 @@ Eigen::ArrayXd local_roughness(Matrix roughness) {
     return in_few.square() / roughness.colwise().sum().transpose().array().max(epsilon);
 }
 
-Stretch stretch_for(const CutSolid& solid, const Vector& shares, int axis) {
+AxisStretch stretch_for(const CutSolid& solid, const Vector& shares, int axis) {
     Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(solid.grid.cells(axis));
     Eigen::ArrayXd pieces = sums;
     for (Index k = 0; k < shares.size(); ++k) {
@@ -39,7 +39,7 @@ Stretch stretch_for(const CutSolid& solid, const Vector& shares, int axis) {
     }
     const Eigen::ArrayXd crowding =
         (sums / pieces.max(1) / shares.mean()).pow(crowding_power).max(least_crowding).min(most_crowding);
-    Stretch stretch{solid.grid.planes(axis), {0}};
+    AxisStretch stretch{solid.grid.planes(axis), {0}};
     for (Index k = 0; k < crowding.size(); ++k)
         stretch.after.push_back(stretch.after.back() + crowding(k) * (stretch.before[k + 1] - stretch.before[k]));
     return stretch;
