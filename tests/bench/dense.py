@@ -55,7 +55,7 @@ def church():
 def block_times():
     """Pd runs as fast as it can, and `sync 0` has it use other threads as it would on stage."""
     rows = []
-    for name, messages, every_ms in [("Nothing", ["gain 1"], 500), ("`read` of another room", ["read other.json", "read model.json"], 6000),
+    for name, messages, every_ms in [("Nothing", ["gain 1"], 500), ("`read` of another room", ["read other.json", "read model.json"], 40000),
                                      ("`decay`", ["decay 0.7", "decay 1.3"], 5), ("`tilt`", ["tilt -1", "tilt 1"], 5),
                                      ("`transpose`", ["transpose -5", "transpose 2"], 5), ("Vibrato", [], 0)]:
         patch = Patch()
@@ -70,7 +70,7 @@ def block_times():
             metro = patch.obj(f"metro {2 * every_ms}")
             patch.send(metro, "1", at=200 + every_ms * k)
             patch.send(bank, message, on=metro)
-        times = block_times_ms(patch, 24000 if every_ms > 1000 else 6000)
+        times = block_times_ms(patch, 120000 if every_ms > 1000 else 6000)
         assert every_ms < 1000 or len(patch.said("size")) >= 2
         rows.append([name, np.median(times), np.percentile(times, 99.9), times.max()])
     table(["50,000 modes with noise in, while this moves", "Median block, ms", "99.9th percentile, ms", "Longest, ms"], rows)

@@ -124,12 +124,12 @@ def one_by_one():
 
 def plot(speeds, path):
     import matplotlib.pyplot as plt
-    _, axes = plt.subplots(figsize=(7, 3.8), layout="tight")
+    _, axes = plt.subplots(figsize=(8.5, 3.8), layout="tight")
     for name in dict.fromkeys(name for name, _ in speeds):
         axes.loglog(*zip(*((size, speed) for (other, size), speed in speeds.items() if other == name)), "o-", label=name.replace("`", ""))
     axes.set(xlabel="Modes", ylabel="$10^9$ mode-samples a second", xticks=SIZES, xticklabels=SIZES)
     axes.grid(alpha=0.3)
-    axes.legend()
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     plt.savefig(path, dpi=100, metadata={"Software": None})
 
 
