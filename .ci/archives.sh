@@ -43,7 +43,7 @@ windows() {
     /usr/bin/python3 -B .ci/binaries.py windows-amd64 "$plain/modal"
     cmake --build build/windows-amd64 --target library_tests
     cp "$build/tests/library_tests.exe" "$foreign"
-    export WINEPREFIX=$build/wine WINEDEBUG=-all WINEDLLOVERRIDES="winealsa.drv=;winepulse.drv=" LC_ALL=C.UTF-8 PYTHONUTF8=1
+    export WINEPREFIX=$build/wine WINEDEBUG=-all,err+seh,err+virtual WINEDLLOVERRIDES="winealsa.drv=;winepulse.drv=" LC_ALL=C.UTF-8 PYTHONUTF8=1
     # Wine stays up, or else each Pd would wait seconds for it to start and stop.
     wineboot --init && wineserver --wait
     trap 'wineserver --kill' EXIT
