@@ -19,6 +19,7 @@ PD = [PD] if os.path.isfile(PD) else shlex.split(PD)  # A program, or a command 
 DATA = Path(os.environ.get("MODAL_TEST_DATA", ROOT.parent / "shared" / "data"))
 needs_data = unittest.skipUnless((DATA / "SOURCES.md").exists(), "the published test files are not here")
 INSTRUMENTED = len(PD) > 1  # Under a sanitizer or an emulator
+EMULATED = any(word == "wine" or word.startswith("qemu-") for word in PD)  # It cannot load this system's libraries
 not_instrumented = unittest.skipIf(INSTRUMENTED, "a sanitizer or emulator needs its runtime and its address space")
 LINUX = (LIBRARY / "modal.pd_linux").exists()
 on_linux = unittest.skipUnless(LINUX, "it needs the tools of Linux")

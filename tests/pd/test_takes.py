@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 
-from harness import ROOT, Patch
+from harness import EMULATED, ROOT, Patch
 from rooms import decay_s
 
 SOUNDS = ROOT / "tests" / "files" / "sounds"
@@ -35,7 +35,7 @@ class Formats(unittest.TestCase):
         for name in ("tap.flac", "tap.caf", "tap.w64"):
             self.check_tap(name, env={"MODAL_SNDFILE": "absent"})
 
-    @unittest.skipUnless(ctypes.util.find_library("sndfile"), "this system has no libsndfile")
+    @unittest.skipUnless(ctypes.util.find_library("sndfile") and not EMULATED, "this system has no libsndfile")
     def test_lossy_files_load_with_libsndfile(self):
         for name in ("tap.ogg", "tap.mp3"):
             self.check_tap(name)
