@@ -1,13 +1,17 @@
 #include "worker.hpp"
 
 #include <atomic>
+#include <cerrno>
 #include <chrono>
+#include <cstdint>
+#include <memory>
 #include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
 
 #if defined(_WIN32)
+#include <process.h>
 #include <windows.h>
 #else
 #include <ctime>
@@ -44,6 +48,28 @@ bool stay_loaded() {
     return dladdr(here, &binary) != 0 && dlopen(binary.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE) != nullptr;
 #endif
 }
+
+#if defined(_WIN32)
+/// Not by std::thread::detach. If the thread has just ended, MinGW's runtime then gives its record to the next thread
+/// while the first still uses it, and that one crashes.
+void start_detached(std::function<void()> work) {
+    using Work = std::function<void()>;
+    auto owned = std::make_unique<Work>(std::move(work));
+    const auto run = [](void* given) noexcept {
+        (*std::unique_ptr<Work>(static_cast<Work*>(given)))();
+        return 0U;
+    };
+    const std::uintptr_t thread = _beginthreadex(nullptr, 0, run, owned.get(), 0, nullptr);
+    if (thread == 0)
+        throw std::system_error(errno, std::generic_category());
+    static_cast<void>(owned.release()); // The thread's now
+    CloseHandle(reinterpret_cast<HANDLE>(thread));
+}
+#else
+void start_detached(std::function<void()> work) {
+    std::thread(std::move(work)).detach();
+}
+#endif
 
 #if defined(_WIN32)
 constexpr double shortest_sleep_s = 0.02; // Its count of a thread's time moves in steps of 16 ms
@@ -121,10 +147,10 @@ void run_on_spare_cores(std::ptrdiff_t tasks, const std::function<void(std::ptrd
 
 void run_in_background(std::function<void()> work) {
     [[maybe_unused]] static const bool pinned = stay_loaded();
-    std::thread([work = std::move(work)] {
+    start_detached([work = std::move(work)] {
         yield_to_audio();
         work();
-    }).detach();
+    });
 }
 
 } // namespace modal
