@@ -224,8 +224,9 @@ BOOST_AUTO_TEST_CASE(files_are_found_in_any_letter_case) {
     BOOST_TEST((gone.filename() == "Gone.wav" && std::filesystem::is_directory(gone.parent_path())));
     add_file(file, "data/Empty.txt", "#include \"data/../harp.sfz\"");
     // Where the file system ignores case, harp.sfz is opened as it is spelt, and the circle closes one step later.
-    CHECK_ERROR(read_sample_map(file.path), "Harp.SFZ: line 1: DATA/empty.txt: line 1: data/../harp.sfz");
-    CHECK_ERROR(read_sample_map(file.path), " includes itself");
+    const bool ignores_case = std::filesystem::exists(std::filesystem::u8path(file.folder + "/harp.sfz"));
+    CHECK_ERROR(read_sample_map(file.path), words("Harp.SFZ: line 1: DATA/empty.txt: line 1: data/../harp.sfz",
+                                                  ignores_case ? ": line 1: DATA/empty.txt" : "", " includes itself"));
 }
 
 BOOST_AUTO_TEST_CASE(a_published_library_is_read_whole, *boost::unit_test::precondition(has_data)) {
