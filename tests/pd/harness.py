@@ -69,8 +69,6 @@ def run_pd(arguments, rate=48000, env=None, **options):
                           timeout=HUNG_S, env={**os.environ, **(env or {})}, check=False)
     if done.returncode != 0 or re.search("ERROR: AddressSanitizer|WARNING: ThreadSanitizer|runtime error:", done.stderr):
         raise AssertionError(f"Pd ended with {done.returncode}:\n{done.stderr[-6000:]}")
-    if "need the matio library" in done.stderr and not LINUX and "MODAL_MATIO" not in (env or {}):
-        raise unittest.SkipTest("this system has no matio")
     return done.stderr
 
 
@@ -185,6 +183,8 @@ class Patch:
         stop_ms = 1000 * (1.4 * samples + 2048) / rate if stop_ms is None else stop_ms
         self.console = run_pd(["-open", self.save(samples, stop_ms)], rate, **options)
         if not errors and errors_in(self.console):
+            if not LINUX and "need the matio library" in errors_in(self.console)[0]:
+                raise unittest.SkipTest("this system has no matio")
             raise AssertionError(self.console[-3000:])
         if not all((self.folder / f"{name}.wav").exists() for name in self._recordings):
             raise AssertionError(f"Pd ended before the patch did:\n{self.console[-6000:]}")

@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from harness import LINUX, ROOT, Patch, has_multichannel, write_wav
+from harness import ROOT, Patch, has_multichannel, write_wav
 from truth import closed_form, noise, random_modes
 
 MESSAGES = int(os.environ.get("MODAL_STORM_MESSAGES", 100000))
@@ -139,8 +139,7 @@ class StormTest(unittest.TestCase):
         (patch.folder / "score.txt").write_text(";\n".join(Storm(patch, messages).score()) + ";\n")
         patch.send(patch.obj("qlist"), "read score.txt, bang")
         patch.record(patch.obj("catch~ bus"))
-        env = None if LINUX else {"MODAL_MATIO": "absent"}  # Or the first MAT-file would have the whole storm skipped
-        sound = patch.run(messages * 16, errors=True, stop_ms=1e9, batch=batch, env=env)[0]
+        sound = patch.run(messages * 16, errors=True, stop_ms=1e9, batch=batch)[0]
         self.assertNotIn("couldn't create", patch.console)
         self.assertNotIn("connection failed", patch.console)
         if os.environ.get("MODAL_STORM_LEAKS"):  # Under LeakSanitizer: blocks that we, and not Pd, allocated
