@@ -25,13 +25,18 @@ endforeach()
 set(listed ${PROJECT_BINARY_DIR}/objects.txt)
 file(WRITE ${listed} "${object_list}")
 
-set(staged ${PROJECT_BINARY_DIR}/deken)
-add_custom_target(deken
-    COMMAND ${CMAKE_COMMAND} -E rm -rf ${staged}
-    COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${staged} --component pd --strip > ${staged}.log
-    COMMAND ${CMAKE_COMMAND} -E chdir ${staged}/lib/pd/extra ${CMAKE_COMMAND} -E tar cf "${archive}.dek" --format=zip modal
-    COMMAND ${CMAKE_COMMAND} -E copy ${listed} "${archive}.dek.txt"
-    VERBATIM)
+# Takes the target, the component that it packs, the folder in which that puts `modal`, and the archive's name.
+function(add_archive target component folder name)
+    set(staged ${PROJECT_BINARY_DIR}/${target})
+    add_custom_target(${target}
+        COMMAND ${CMAKE_COMMAND} -E rm -rf ${staged}
+        COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${staged} --component ${component} --strip > ${staged}.log
+        COMMAND ${CMAKE_COMMAND} -E chdir ${staged}/${folder} ${CMAKE_COMMAND} -E tar cf "${name}.dek" --format=zip modal
+        COMMAND ${CMAKE_COMMAND} -E copy ${listed} "${name}.dek.txt"
+        VERBATIM)
+endfunction()
+
+add_archive(deken pd lib/pd/extra "${archive}")
 add_dependencies(deken objects objects64)
 
 # deken uploads no binaries without their sources.
@@ -39,12 +44,7 @@ install(DIRECTORY ../.ci ../docs ../externals ../help ../lib ../tests DESTINATIO
     USE_SOURCE_PERMISSIONS COMPONENT sources EXCLUDE_FROM_ALL PATTERN __pycache__ EXCLUDE)
 install(FILES ../CMakeLists.txt ../LICENSE ../README.md DESTINATION modal COMPONENT sources EXCLUDE_FROM_ALL)
 install(PROGRAMS ../run DESTINATION modal COMPONENT sources EXCLUDE_FROM_ALL)
-add_custom_target(deken_sources
-    COMMAND ${CMAKE_COMMAND} -E rm -rf ${staged}-sources
-    COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${staged}-sources --component sources > ${staged}.log
-    COMMAND ${CMAKE_COMMAND} -E chdir ${staged}-sources ${CMAKE_COMMAND} -E tar cf "${release}(Sources).dek" --format=zip modal
-    COMMAND ${CMAKE_COMMAND} -E copy ${listed} "${release}(Sources).dek.txt"
-    VERBATIM)
+add_archive(deken_sources sources . "${release}(Sources)")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME pd-modal)
