@@ -1,5 +1,8 @@
 # Where ./run cannot install, this names all that a build lacks, with the command that gets it. It runs in bash 3.
 
+# Debian's packages for the library, without those for Pd.
+library_packages=(g++ make cmake libeigen3-dev libboost-dev libxsimd-dev nlohmann-json3-dev libmatio-dev)
+
 # What is needed (a ~ is a space), how to tell, and its package in Debian, Homebrew, Fedora, Arch and MSYS2.
 requirements() {
     cat <<'TABLE'
