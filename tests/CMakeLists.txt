@@ -1,7 +1,7 @@
 set(MODAL_TEST_DATA "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH
     "Published models and recordings; the tests that need them are skipped without")
 
-file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} model/*.cpp design/*.cpp dsp/*.cpp io/*.cpp)
+file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} base/*.cpp model/*.cpp design/*.cpp dsp/*.cpp io/*.cpp)
 add_executable(library_tests support/main.cpp support/support.cpp ${suites})
 target_link_libraries(library_tests PRIVATE modal ${CMAKE_DL_LIBS})
 target_include_directories(library_tests SYSTEM PRIVATE ${Boost_INCLUDE_DIR} ${JSON_INCLUDE_DIR})
