@@ -50,6 +50,15 @@ inline double median(std::vector<double> values) {
     return *middle;
 }
 
+/// In equal temperament, where MIDI key 69 is 440 Hz.
+inline double key_hz(double key) noexcept {
+    return 440 * std::exp2((key - 69) / 12);
+}
+
+inline double key_of_hz(double freq_hz) noexcept {
+    return 69 + 12 * std::log2(freq_hz / 440);
+}
+
 inline double from_db(double db) noexcept {
     return std::pow(10.0, db / 20);
 }

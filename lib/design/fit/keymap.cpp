@@ -19,10 +19,6 @@ constexpr double most_trim_db_per_octave = 4;
 constexpr double t60_of_release = 0.75;
 constexpr double shortest_release_s = 0.03;
 
-double key_hz(double key) {
-    return 440 * std::exp2((key - 69) / 12);
-}
-
 /// How far a sampler transposes the sample for this key.
 double sampler_semitones(const SampleRegion& region, int key) {
     return ((key - region.root_key.value_or(60)) * region.cents_per_key + region.cents) / 100;

@@ -8,7 +8,7 @@ namespace modal::fit {
 namespace {
 
 std::optional<double> heard_key(const FittedRegion& one) {
-    return one.fit.heard_hz ? std::optional(69 + 12 * std::log2(*one.fit.heard_hz / 440)) : std::nullopt;
+    return one.fit.heard_hz ? std::optional(key_of_hz(*one.fit.heard_hz)) : std::nullopt;
 }
 
 /// Libraries count octaves from different places, but each in one way. So its samples vote.

@@ -56,7 +56,7 @@ ModelPtr middle_model(const Instrument& instrument) {
     const ModelPtr& model = layer.takes.front();
     if (!zone.sampled || fundamental_hz(*model) == 0)
         return model;
-    const double own_key = 69 + 12 * std::log2(fundamental_hz(*model) / 440);
+    const double own_key = key_of_hz(fundamental_hz(*model));
     return share(transpose(*model, middle_c + layer.trim.semitones - own_key));
 }
 

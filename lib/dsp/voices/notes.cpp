@@ -188,7 +188,7 @@ void Voices::strike(double amplitude, Index input, Index delay_samples) noexcept
     const auto down = [this, amplitude, delay_samples](const Event&, Index sample) {
         const double own_hz = instrument_->last_set->fundamental_hz;
         const double freq_hz = controls_.fundamental_hz > 0 ? controls_.fundamental_hz : own_hz > 0 ? own_hz : 440;
-        start({69 + 12 * std::log2(freq_hz / 440), {}, amplitude, keyboard_.hardness[1], sample + delay_samples, {}});
+        start({key_of_hz(freq_hz), {}, amplitude, keyboard_.hardness[1], sample + delay_samples, {}});
     };
     if (input == 0)
         post(Event::of(Event::Kind::note, down));

@@ -130,7 +130,7 @@ void Voices::tune(Voice& voice) const noexcept {
     const Trim& trim = voice.stroke.trim;
     Controls controls = voice.controls;
     controls.gain *= headroom * (voice.touched ? trim.gain : 1);
-    controls.fundamental_hz = 440 * std::exp2((voice.pitch - 69) / 12);
+    controls.fundamental_hz = key_hz(voice.pitch);
     controls.semitones += trim.semitones;
     if (voice.bridge != nullptr && voice.stroke.model->mount)
         fit_to_bridge(voice, controls);

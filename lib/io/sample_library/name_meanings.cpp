@@ -37,10 +37,6 @@ bool is_listed_word(std::string_view list, const NamePart& part) {
     return std::find(listed.begin(), listed.end(), part.text) != listed.end();
 }
 
-double pitch_of_named_hz(double hz) {
-    return 69 + 12 * std::log2(hz / 440);
-}
-
 /// The usual step between different values; 0 if there is only one.
 double usual_step(const std::set<double>& values) {
     std::vector<double> steps;
@@ -68,9 +64,7 @@ struct NumberColumn {
 
     bool has_frequencies() const {
         constexpr double slack_semitones = 0.2;
-        const auto in_tune = [](double hz) {
-            return std::abs(std::remainder(pitch_of_named_hz(hz), 1)) < slack_semitones;
-        };
+        const auto in_tune = [](double hz) { return std::abs(std::remainder(key_of_hz(hz), 1)) < slack_semitones; };
         return within(16, 12600) && (fractions || (!within(0, 127) && usual_step(values) != 1 &&
                                                    std::all_of(values.begin(), values.end(), in_tune)));
     }
@@ -190,7 +184,7 @@ private:
                 return is;
             };
             if (k + 1 < name.parts.size() && name.parts[k + 1].text == "hz" && value >= 16 && value <= 12600) {
-                name.sample.key = static_cast<int>(std::lround(pitch_of_named_hz(value)));
+                name.sample.key = static_cast<int>(std::lround(key_of_hz(value)));
                 ++k;
             } else if (labelled(layer_labels))
                 name.layer = value;
@@ -287,7 +281,7 @@ private:
             return;
         const bool hz = column.has_frequencies();
         take_column(column, hz ? "frequencies" : "MIDI keys", notes, [&](OpenName& name, double number) {
-            name.sample.key = static_cast<int>(std::lround(hz ? pitch_of_named_hz(number) : number));
+            name.sample.key = static_cast<int>(std::lround(hz ? key_of_hz(number) : number));
         });
     }
 
