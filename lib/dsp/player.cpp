@@ -13,8 +13,7 @@ constexpr double stalled_s = 3;
 } // namespace
 
 double mallet_width_s(double hardness) {
-    if (!(hardness >= 0 && hardness <= 1))
-        fail("the hardness must be from 0 to 1");
+    require_within(hardness, 0, 1, "the hardness");
     return 0.01 * std::pow(1 - hardness, 3);
 }
 
@@ -57,8 +56,7 @@ void Player::set_damper_t60_s(double t60_s) {
 }
 
 void Player::set_track(double amount) {
-    if (!(amount >= 0 && amount <= 1))
-        fail("the tracking must be from 0 to 1");
+    require_within(amount, 0, 1, "the tracking");
     change(&Controls::track, amount);
 }
 

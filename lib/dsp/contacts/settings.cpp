@@ -1,6 +1,6 @@
 #include "settings.hpp"
 
-#include "../parts/steering.hpp"
+#include "../../base/error.hpp"
 
 namespace modal {
 
@@ -23,12 +23,12 @@ void validate(const ContactSettings& settings) {
     }
     if (settings.finger) {
         require_within(settings.finger->value, 0, 1, "a finger's amount");
-        require_position(Side::input, std::nullopt, 1, settings.finger->position);
+        require_position(settings.finger->position);
     }
     for (const std::optional<Touch>& obstacle : settings.obstacles)
         if (obstacle) {
             require_within(obstacle->value, 0, 1000, "a gap");
-            require_position(Side::input, std::nullopt, 1, obstacle->position);
+            require_position(obstacle->position);
         }
 }
 

@@ -17,7 +17,7 @@ double Bow::force(double free, double compliance) noexcept {
         return 0;
     const double speed = (is_phrased() ? std::copysign(level(), motion_) : motion_) * footing_.speed;
     const double slip = speed - free * footing_.rate_hz;
-    const double normal = normal_factor_ * footing_.normal * std::abs(speed) * roughness(0.5);
+    const double normal = normal_factor_ * footing_.normal * std::abs(speed) * roughness();
     const double knee = 3 * std::abs(speed);
     if (footing_.rounding > 0)
         return rounded_rosin_force(slip, compliance * footing_.rate_hz, normal, knee,

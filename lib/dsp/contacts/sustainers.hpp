@@ -27,9 +27,9 @@ protected:
     double from_middle(double pressure) const noexcept { return (pressure - 0.5) * (is_phrased() ? 0.25 : 1); }
     /// The factor on all speeds and forces. It is 1 unless the motion is a dynamic.
     double level() const noexcept { return level_; }
-    /// A new factor around 1 for each call, which spreads by `most` at full noise.
-    double roughness(double most) noexcept {
-        return noise_ > 0 ? 1 + most * noise_ * (static_cast<double>(random_()) / (std::minstd_rand::max() / 2.0) - 1)
+    /// A new factor around 1 for each call, which spreads by a half at full noise.
+    double roughness() noexcept {
+        return noise_ > 0 ? 1 + 0.5 * noise_ * (static_cast<double>(random_()) / (std::minstd_rand::max() / 2.0) - 1)
                           : 1;
     }
     bool acts(double compliance) const noexcept {
@@ -70,9 +70,7 @@ protected:
     double pressure_of(double free) const noexcept { return free * footing_.rate_hz / (footing_.speed * level()); }
     double impedance_of(double compliance) const noexcept { return compliance * footing_.rate_hz * footing_.impedance; }
     /// The turbulence is a part of the flow, and so comes and goes with it.
-    double force_of(double flow) noexcept {
-        return footing_.speed * level() * footing_.impedance * flow * roughness(0.5);
-    }
+    double force_of(double flow) noexcept { return footing_.speed * level() * footing_.impedance * flow * roughness(); }
     /// With `dynamics`, the mouth pressure is narrowed to the range in which every note speaks well.
     double breath() const noexcept { return is_phrased() ? 0.62 + 0.08 * motion_ : motion_; }
     /// The faintest breaths open the way only a little, so that a note ends without a click.

@@ -133,8 +133,7 @@ void DelayLoop::set_odd(bool odd) {
 }
 
 void DelayLoop::set_stiffness(double stiffness) {
-    if (!(stiffness >= 0 && stiffness <= 1))
-        fail("the stiffness must be from 0 to 1");
+    require_within(stiffness, 0, 1, "the stiffness");
     change_spec([stiffness](LoopSpec& spec) { spec.stiffness = stiffness; });
 }
 
@@ -143,8 +142,7 @@ void DelayLoop::set_filter(const Biquad& filter) {
 }
 
 void DelayLoop::set_position(double position) {
-    if (!(position >= 0 && position <= 1))
-        fail("a position must be from 0 to 1");
+    require_within(position, 0, 1, "a position");
     post([this, position] { for_all([&](RingingLoops& loops, std::size_t) { loops.set_position(position); }); });
 }
 

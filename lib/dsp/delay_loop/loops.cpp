@@ -30,6 +30,10 @@ void remove_dc(Chunk& signal, Index samples, double cycles_per_sample, double& d
     dc = level;
 }
 
+double samples_in_period(double semitones, double rate_hz) {
+    return rate_hz / std::max(std::exp2(semitones / 12), lowest_loop_hz);
+}
+
 double to_semitones(double freq_hz) {
     return 12 * std::log2(freq_hz);
 }
@@ -189,15 +193,14 @@ void RingingLoops::rejoin(RingingLoops& main, Index samples) noexcept {
     hear_pitch(std::exp2(semitones / 12));
     arrived_samples_ = main.gliding(semitones) ? 0 : arrived_samples_ + samples;
     // The lines must have had the same pitch for as far back as the filters look.
-    const double period_samples =
-        rate_hz_ / std::max(std::exp2((semitones + controls_.semitones) / 12), lowest_loop_hz);
+    const double period_samples = samples_in_period(semitones + controls_.semitones, rate_hz_);
     if (awake_ && static_cast<double>(arrived_samples_) > 4 * period_samples + 512 && !still_fed())
         main.absorb(*this);
 }
 
 double RingingLoops::peak_of(double mallet_s, double semitones) noexcept {
     // The waves of a nearly harmonic row do not grow after the first few.
-    const double period_samples = rate_hz_ / std::max(std::exp2(pitch_.goal(semitones) / 12), lowest_loop_hz);
+    const double period_samples = samples_in_period(pitch_.goal(semitones), rate_hz_);
     const double width_samples = mallet_samples(mallet_s, pitch_.goal(semitones) - to_semitones(own_hz()));
     const auto samples = static_cast<Index>(std::min(width_samples + 3 * period_samples + 256, 16384.0));
     strike({1, 0, 0, mallet_s});
@@ -215,7 +218,7 @@ double RingingLoops::peak_of(double mallet_s, double semitones) noexcept {
 double RingingLoops::loudness_of(double mallet_s, double semitones) noexcept {
     // The first few stretches of whole periods are rendered, and the rest is extrapolated from their decay.
     constexpr Index stretches = 4;
-    const double period_samples = rate_hz_ / std::max(std::exp2(pitch_.goal(semitones) / 12), lowest_loop_hz);
+    const double period_samples = samples_in_period(pitch_.goal(semitones), rate_hz_);
     const auto stretch =
         static_cast<Index>(std::min(period_samples * std::ceil(0.01 * rate_hz_ / period_samples), 4096.0));
     strike({1, 0, 0, mallet_s});
@@ -240,7 +243,7 @@ double RingingLoops::loudness_of(double mallet_s, double semitones) noexcept {
 
 bool RingingLoops::still_fed() const noexcept {
     const std::vector<LoopVoice>& voices = newest().voices;
-    const double period_samples = rate_hz_ / std::max(std::exp2(pitch_.goal(held_semitones_) / 12), lowest_loop_hz);
+    const double period_samples = samples_in_period(pitch_.goal(held_semitones_), rate_hz_);
     return struck() || (has_comb() && static_cast<double>(quiet_samples_) < period_samples) ||
            std::any_of(voices.begin(), voices.end(), [](const LoopVoice& voice) { return voice.excited(); });
 }

@@ -33,7 +33,7 @@ void check_settings(const Settings& settings) {
     validate(settings.contact);
     for (const Side side : {Side::input, Side::output})
         for (const std::optional<Position>& position : settings.ports.on(side))
-            require_position(side, std::nullopt, 1, position.value_or(Position{}));
+            require_position(position.value_or(Position{}));
 }
 
 void check_layer(const Layer& layer, bool alone) {

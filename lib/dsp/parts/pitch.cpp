@@ -4,7 +4,6 @@ namespace modal {
 namespace {
 
 constexpr double ln_semitone = 0.0577622650466621091;
-constexpr double widest_semitones = 480;
 /// A value that stays this long is held, and not the crest of a wave.
 constexpr Index hold_samples = 32;
 

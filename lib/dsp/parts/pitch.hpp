@@ -5,6 +5,8 @@
 
 namespace modal {
 
+inline constexpr double widest_semitones = 480;
+
 /// A factor on frequency for each sample of a chunk.
 struct Pitch {
     Chunk ratios = Chunk::Ones();

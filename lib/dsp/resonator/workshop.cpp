@@ -1,6 +1,7 @@
 #include "workshop.hpp"
 
 #include "../../base/large.hpp"
+#include "../parts/pitch.hpp"
 #include "../parts/steering.hpp"
 
 #include <thread>
@@ -162,7 +163,8 @@ std::shared_ptr<EnginePool> Workshop::make_pool(const Room& room, Index voices, 
         const Controls controls = expected_controls_;
         ports = expected_ports_;
         hints_in_use_.store(false, std::memory_order_release);
-        const double semitones = std::clamp(inlet_semitones_ + offset_semitones(controls, model), -480.0, 480.0);
+        const double semitones =
+            std::clamp(inlet_semitones_ + offset_semitones(controls, model), -widest_semitones, widest_semitones);
         pool->warm_up(model, ports, tuning_for(controls, semitones, model.sampled.rate_hz));
     }
     return bytes_of(room, voices) < quick_bytes ? std::move(pool) : share_large(std::move(pool));

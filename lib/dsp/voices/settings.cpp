@@ -55,8 +55,7 @@ void Voices::set_release_t60_s(double t60_s) {
 }
 
 void Voices::set_spread(double amount) {
-    if (!(amount >= 0 && amount <= 1))
-        fail("the spread must be from 0 to 1");
+    require_within(amount, 0, 1, "the spread");
     given_keyboard_.spread = amount;
     post([this, amount] {
         spread_.go_to(amount, active_.empty() ? 0 : static_cast<Index>(controls_.ramp_s * rate_hz_));
