@@ -60,6 +60,10 @@ std::string write_impulse(const std::string& path, const Model& model, double ra
     return length_s > most_s ? words(lost, lost.empty() ? "" : ", ", "what rings after ", most_s, " s") : lost;
 }
 
+Model one_model_of(const Playable& playable) {
+    return playable.model ? *playable.model : *middle_model(*playable.instrument);
+}
+
 } // namespace
 
 Playable parse_playable(std::string_view bytes, const std::vector<std::string>& columns, Notes* notes) {
@@ -96,12 +100,11 @@ Playable read_playable(const std::string& path, const std::vector<std::string>& 
 }
 
 Model parse_model(std::string_view bytes, const std::vector<std::string>& columns, Notes* notes) {
-    const Playable playable = parse_playable(bytes, columns, notes);
-    return playable.model ? *playable.model : *middle_model(*playable.instrument);
+    return one_model_of(parse_playable(bytes, columns, notes));
 }
 
 Model read_model(const std::string& path, const std::vector<std::string>& columns, Notes* notes) {
-    return in_context(path, [&] { return parse_model(read_file(path), columns, notes); });
+    return one_model_of(read_playable(path, columns, notes));
 }
 
 std::string write_model(const std::string& path, const Model& model, double rate_hz) {

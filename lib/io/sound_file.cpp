@@ -2,6 +2,7 @@
 
 #include "../model/model.hpp"
 #include "file.hpp"
+#include "formats/bytes.hpp"
 #include "formats/sounds.hpp"
 #include "text.hpp"
 
@@ -39,10 +40,7 @@ std::string_view after_tags(std::string_view bytes) {
 std::uint64_t unsigned_at(std::string_view bytes, std::size_t place, std::size_t size, bool big_endian) {
     if (place + size > bytes.size())
         fail("the sound's header is cut off");
-    std::uint64_t value = 0;
-    for (std::size_t k = 0; k < size; ++k)
-        value = value << 8U | static_cast<unsigned char>(bytes[place + (big_endian ? k : size - 1 - k)]);
-    return value;
+    return read_bytes(bytes.data() + place, static_cast<int>(size), big_endian);
 }
 
 void require_sound_size(double frames, Index channels, double rate_hz) {

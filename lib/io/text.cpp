@@ -1,5 +1,6 @@
 #include "text.hpp"
 
+#include "formats/bytes.hpp"
 #include "formats/foreign.hpp"
 
 #include <algorithm>
@@ -62,9 +63,7 @@ std::uint32_t take_narrow(std::string_view& bytes) {
 std::uint32_t take_wide(std::string_view& bytes, std::size_t width, bool big_endian) {
     if (bytes.size() < width)
         fail("the text is cut off in the middle of a character");
-    std::uint32_t code = 0;
-    for (std::size_t k = 0; k < width; ++k)
-        code = code << 8U | static_cast<unsigned char>(bytes[big_endian ? k : width - 1 - k]);
+    const auto code = static_cast<std::uint32_t>(read_bytes(bytes.data(), static_cast<int>(width), big_endian));
     bytes.remove_prefix(width);
     return (code >= 0xD800 && code < 0xE000) || code > 0x10FFFF ? 0xFFFD : code;
 }

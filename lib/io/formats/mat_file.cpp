@@ -2,9 +2,8 @@
 
 #include "../file.hpp"
 #include "../text.hpp"
+#include "bytes.hpp"
 #include "hdf5_file.hpp"
-
-#include <boost/endian/conversion.hpp>
 
 #include <array>
 #include <memory>
@@ -19,8 +18,7 @@ using Owned = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 constexpr std::size_t header_bytes = 128;
 
 std::uint64_t word_at(std::string_view bytes, std::uint64_t place, bool big_endian) {
-    const auto* const data = reinterpret_cast<const unsigned char*>(bytes.data() + place);
-    return big_endian ? boost::endian::load_big_u32(data) : boost::endian::load_little_u32(data);
+    return read_bytes(bytes.data() + place, 4, big_endian);
 }
 
 /// The header's text is free, but it ends with the version and a mark of byte order.

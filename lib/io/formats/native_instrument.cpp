@@ -159,11 +159,7 @@ void write_instrument(const std::string& path, const Instrument& instrument) {
     in_context(path, [&] {
         if (ending_of(path) != ".json")
             fail("an instrument's file must end in .json");
-        const std::string text = instrument_text(instrument);
-        if (text.size() > limits::file_bytes)
-            fail("it would be past the limit of ", limits::file_bytes >> 20U,
-                 " MB for a file, and could not be read again");
-        write_file(path, text);
+        write_file(path, instrument_text(instrument));
     });
 }
 

@@ -1,5 +1,6 @@
 // Mode shapes in the native format.
 #include "../../base/base64.hpp"
+#include "bytes.hpp"
 #include "native.hpp"
 
 #include <cstring>
@@ -51,14 +52,7 @@ Eigen::MatrixXcf unpacked_floats(const Json& owner, const char* name, Index colu
     const std::string bytes = digits.is_string() ? from_base64(digits.get_ref<const std::string&>()) : "";
     if (bytes.empty() || columns == 0 || count(bytes) % (8 * columns) != 0)
         fail("'", name, "' must have equally many complex numbers for each mode, in base64");
-    const auto at = [&](Index start) {
-        std::uint32_t bits = 0;
-        for (Index byte = 3; byte >= 0; --byte)
-            bits = bits << 8U | static_cast<unsigned char>(bytes[start + byte]);
-        float value = 0;
-        std::memcpy(&value, &bits, sizeof value);
-        return value;
-    };
+    const auto at = [&](Index start) { return static_cast<float>(read_real(bytes.data() + start, 4, false)); };
     Eigen::MatrixXcf values(count(bytes) / (8 * columns), columns);
     for (Index k = 0; k < values.size(); ++k)
         values(k) = {at(8 * k), at(8 * k + 4)};

@@ -1,9 +1,8 @@
 #include "uff.hpp"
 
+#include "bytes.hpp"
 #include "modes.hpp"
 #include "responses.hpp"
-
-#include <boost/endian/conversion.hpp>
 
 #include <array>
 
@@ -157,14 +156,8 @@ std::vector<double> numbers_of(const Dataset& set, const FunctionForm& form) {
     const std::size_t place_bytes = !form.uneven ? 0 : set.binary.size() >= form.total_bytes(8) ? 8 : 4;
     std::string_view rest = set.binary;
     const auto take = [&](std::size_t size) {
-        std::array<unsigned char, 8> data{};
-        std::copy_n(rest.begin(), size, data.begin());
-        if (set.big_endian)
-            std::reverse(data.begin(), data.begin() + size);
+        values.push_back(read_real(rest.data(), static_cast<int>(size), set.big_endian));
         rest.remove_prefix(size);
-        using boost::endian::endian_load, boost::endian::order;
-        values.push_back(size == 8 ? endian_load<double, 8, order::little>(data.data())
-                                   : endian_load<float, 4, order::little>(data.data()));
     };
     while (rest.size() >= place_bytes + form.value_bytes()) {
         if (form.uneven)
