@@ -32,7 +32,6 @@ public:
     std::vector<Group> groups() const;
 
     bool together(Index a, Index b) const noexcept { return label_[a] == label_[b]; }
-    Index label(Index pole) const noexcept { return label_[pole]; }
     void join(Index a, Index b);
 
     /// Joins each group whose term is mostly cancelled by the others to the nearest pole. `terms` are those of

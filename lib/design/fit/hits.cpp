@@ -190,7 +190,6 @@ Hits find_hits(const Matrix& sound, double rate_hz, bool echoes, Progress progre
     }
     if (hits.all.empty())
         return {{{0, sound.rows()}}};
-    hits.background = hits.all.front().from;
     return hits;
 }
 

@@ -17,7 +17,6 @@ struct Hit {
 struct Hits {
     std::vector<Hit> all; ///< In the order of time; at least one
     Index noises = 0;     ///< Knocks and the like that lie outside them all
-    Index background = 0; ///< So many samples come before the first hit
 };
 
 /// `sound` is samples x channels. With `echoes`, whatever may be an echo belongs to the hit before it.

@@ -1,6 +1,7 @@
 #include "search.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace modal::fit {
 namespace {
@@ -159,7 +160,7 @@ private:
 Poles grow_in_bands(const Target& target, const Solution& so_far, Band band, Index most, double ridge,
                     const std::optional<Poles>& pool, Progress progress) {
     std::vector<Index> order(so_far.poles.size());
-    std::generate(order.begin(), order.end(), [k = 0]() mutable { return k++; });
+    std::iota(order.begin(), order.end(), 0);
     std::sort(order.begin(), order.end(),
               [&](Index a, Index b) { return so_far.poles[a].imag() < so_far.poles[b].imag(); });
     std::unique_ptr<Target> left = target.without(so_far);

@@ -35,13 +35,13 @@ Spectrum::Spectrum(Vector angles, ComplexVector values, Vector doubts)
     measured_ << values_.real(), values_.imag();
 }
 
-Index Spectrum::nearest(double angle) const {
+Index Spectrum::point_above(double angle) const {
     return std::clamp<Index>(std::lower_bound(angles_.begin(), angles_.end(), angle) - angles_.begin(), 1,
                              angles_.size() - 1);
 }
 
 double Spectrum::spacing(double angle) const {
-    const Index place = nearest(angle);
+    const Index place = point_above(angle);
     return angles_(place) - angles_(place - 1);
 }
 
@@ -64,7 +64,7 @@ Matrix Spectrum::waves(const Poles& poles, int power) const {
 }
 
 std::unique_ptr<Target> Spectrum::without(const Modes& modes) const {
-    return std::make_unique<Spectrum>(angles_, values_ - response(modes), doubts_);
+    return std::make_unique<Spectrum>(angles_, values_ - response_of(modes, angles_), doubts_);
 }
 
 Matrix Spectrum::correlate(const Poles& poles, bool slopes) const {
@@ -103,7 +103,7 @@ Complex Spectrum::allowed(Complex pole) const {
     // and ring for ever: so one of them must lie within 3 dB of its peak, and its neighbours must feel it too.
     const double top = angles_(angles_.size() - 1);
     const double angle = std::clamp(pole.imag(), 0.0, 1.5 * top);
-    const Index above = nearest(angle);
+    const Index above = point_above(angle);
     const double unseen = std::min(std::abs(angle - angles_(above)), std::abs(angle - angles_(above - 1)));
     const bool inside = angle >= angles_(0) && angle <= top;
     const double least = std::max(spacing(angle) / 4, inside ? unseen : 0.3 * unseen);
@@ -147,7 +147,7 @@ Vector Spectrum::chance(const Poles& poles) const {
     Vector limits(count(poles));
     for (Index k = 0; k < limits.size(); ++k) {
         const Index length = std::min<Index>(roughness.size(), 200);
-        const Index first = std::clamp<Index>(nearest(poles[k].imag()) - length / 2, 0, roughness.size() - length);
+        const Index first = std::clamp<Index>(point_above(poles[k].imag()) - length / 2, 0, roughness.size() - length);
         const auto near = roughness.segment(first, length);
         // A sharp mode that is not yet fitted is rough too, so its own few points must not count in full.
         const double typical = std::min(near.mean(), 6 * median({near.begin(), near.end()}));

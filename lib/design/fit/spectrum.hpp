@@ -13,8 +13,6 @@ public:
     /// `angles` rise. `doubts` are how far each value may be off by an error that is no noise, if there is one.
     Spectrum(Vector angles, ComplexVector values, Vector doubts = {});
 
-    /// The response of these modes at the measured frequencies, without the constant.
-    ComplexVector response(const Modes& modes) const { return response_of(modes, angles_); }
     /// Real parts above imaginary parts. With `power` 2 these are the slopes.
     Matrix waves(const Poles& poles, int power) const;
     /// Between the two points around this frequency.
@@ -33,7 +31,7 @@ public:
     Vector chance(const Poles& poles) const override;
 
 private:
-    Index nearest(double angle) const;
+    Index point_above(double angle) const;
 
     Vector angles_;
     ComplexVector values_;

@@ -59,7 +59,7 @@ void delimit(Take& take, const Mask& clipped, double rate_hz, const FitOptions& 
     const Index chosen = choose_hit(hits, clipped, given ? std::optional(*given + to_samples(0.05)) : given, options);
     const Hit& hit = hits.all[chosen];
     take.hits = count(hits.all);
-    take.background = hits.background;
+    take.background = hits.all.front().from;
     take.start = given ? *given : find_onset(take.sound.topRows(hit.to), hit.from, rate_hz);
     if (is_dense(options) && !given) // A direct sound rings a little before its peak
         take.start = std::max<Index>(0, take.start - to_samples(0.0007));

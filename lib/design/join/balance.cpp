@@ -79,14 +79,13 @@ Balance find_balance(const Ringing& alone, const Ringing& direct, const ComplexM
         return {};
     // Two sounds that are much alike would add up to more, or cancel.
     const double likeness = std::max(ab / std::sqrt(aa * bb), -0.75);
-    const double gain = std::min(std::pow(own_energy / aa, 0.25), from_db(most_peak_change_db)) /
-                        std::sqrt(1 + 2 * likeness * std::sqrt(mix * (1 - mix)));
+    const double most = from_db(most_peak_change_db);
+    const double made_up = std::min(std::pow(own_energy / aa, 0.25), most);
+    const double gain = made_up / std::sqrt(1 + 2 * likeness * std::sqrt(mix * (1 - mix)));
     const Balance even{gain * std::sqrt(1 - mix), gain * std::sqrt(mix * aa / bb)};
     const double change = peak_of(direct.poles, even.direct * a + even.body * b) / peak_of(alone.poles, own);
     // It may be much softer at its peak only if it is not softer in energy.
-    const double louder =
-        std::sqrt(own_energy / aa) / std::min(std::pow(own_energy / aa, 0.25), from_db(most_peak_change_db));
-    const double most = from_db(most_peak_change_db);
+    const double louder = std::sqrt(own_energy / aa) / made_up;
     const double correction = change > most       ? most / change
                               : change < 1 / most ? std::min(1 / (most * change), most * louder)
                                                   : 1;

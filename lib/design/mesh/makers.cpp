@@ -17,7 +17,7 @@ std::vector<Triangle> triangulate(const PlanePoints& polygon) {
     std::vector<int> left(polygon.size());
     std::iota(left.begin(), left.end(), 0);
     std::vector<Triangle> triangles;
-    bool has_ears = count(polygon) <= most_corners;
+    bool has_ears = true;
     for (Index at = 0, tried = 0; left.size() >= 3; at = (at + 1) % count(left)) {
         const Triangle ear{left[(at + count(left) - 1) % count(left)], left[at], left[(at + 1) % count(left)]};
         const Eigen::Vector2d& a = polygon[ear[0]];
