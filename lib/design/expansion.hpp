@@ -21,7 +21,7 @@ enum class Method {
 inline constexpr double typed_rounding = 1e-6;
 inline constexpr double double_rounding = 2e-15;
 
-/// A conversion with a higher residual has failed, and throws.
+/// With a higher residual, convert() throws.
 inline constexpr double worst_residual_db = -20;
 
 struct ConversionOptions {

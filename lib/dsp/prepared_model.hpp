@@ -36,7 +36,7 @@ struct PreparedModel {
     /// If all shapes are sines or all are products of two, the half waves of each mode in each direction.
     Matrix half_waves{};
     PlacedTaps placed_taps{};             ///< Only if its branch has shapes
-    std::uint64_t id = 0;                 ///< Unique among the results of prepare_model()
+    std::uint64_t id = 0;                 ///< Unique to each prepared model; 0 for a slice
     Index copies = 1;                     ///< Of each mode in `sampled`, for a unison
     std::shared_ptr<const Mount> mount{}; ///< Only for a keyboard with a body
 

@@ -16,7 +16,7 @@ namespace modal {
 /// Throws if the bytes are not text.
 std::string decode_text(std::string_view bytes);
 
-/// Whether it starts as a WAV, AIFF, CAF, NeXT, FLAC, Ogg or tagged MP3 file does, and not as a text with such a title.
+/// Whether it starts as a sound file of a known format does, and not as a text with such a title.
 bool is_sound_file(std::string_view bytes);
 
 /// Whether it starts with a brace, after any comments.

@@ -17,7 +17,7 @@ public:
 
     /// From the force to the speed, in the units of inverse_masses().
     Complex mobility(Complex s) const noexcept;
-    /// The square of the gain from that force to an output, summed over the outputs.
+    /// The square of the gain from that force to an output, averaged over the outputs.
     double heard_power(Complex s) const noexcept;
 
     std::optional<Position> position; ///< Just inside the edge, if all modes have a node at the one that was asked for

@@ -29,8 +29,8 @@ struct Solver {
     /// weaker than the first, since those would mostly mend what refining mends for free.
     Poles select(const Poles& poles, const Poles& pool, const Vector& threshold, Index most, bool apart) const;
 
-    /// The modes from the least useful up, as far as `most`, each with what it would cost to lose it and those before
-    /// it.
+    /// The modes from the least useful up, as far as `most`, each with what it would cost to lose it once those before
+    /// it are gone.
     std::vector<std::pair<Index, double>> least_useful(const Solution& solution, Index most) const;
 };
 

@@ -68,7 +68,7 @@ private:
     JointPort port_;
     double fullest_mobility_ = 0; ///< The factor on the body's own at a strength of 1
     double output_unit_ = 1;      ///< Of the body's outputs, as they are played
-    double level_ = 0;            ///< The same on its outputs, for equal energy
+    double level_ = 0;            ///< The factor on its outputs, for equal energy
 
     double mobility_ = 0;
     double mix_ = 0;

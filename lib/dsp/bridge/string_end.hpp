@@ -57,8 +57,8 @@ private:
     bool rings_ = false; ///< In this chunk
     const Mount* mount_ = nullptr;
     double rate_hz_ = 48000;
-    double level_ = 1;
-    double unit_ = 1; ///< The same for a state of this note, at a ratio of 1
+    double level_ = 1; ///< The factor on the string's force
+    double unit_ = 1;  ///< The same for a state of this note, at a ratio of 1
     bool has_begun_ = false;
     double ratio_ = 1;
     double root_ratio_ = 1;

@@ -19,7 +19,7 @@ using AnyExciter = std::variant<exciters::Hammer, exciters::Plectrum, exciters::
 /// here allocates.
 class Touches {
 public:
-    /// The exciter lets go of the body if its kind or the sample rate changes.
+    /// The exciter lets go of the body if its kind or the sample rate changes, or if no mode is under Nyquist.
     void tune(const ContactSettings& settings, const Footing& footing, double mallet_s) noexcept;
     void strike(double amplitude, double mallet_s) noexcept;
     /// Before each sample.
