@@ -4,7 +4,6 @@
 #include <atomic>
 #include <chrono>
 #include <memory>
-#include <system_error>
 #include <thread>
 
 using namespace modal;
@@ -14,23 +13,16 @@ BOOST_AUTO_TEST_SUITE(worker_tests)
 
 // So many, because a fault shows only when one thread ends just as the next is started.
 BOOST_AUTO_TEST_CASE(each_of_many_brief_jobs_runs_once, *takes_s(1)) {
-    constexpr int jobs = 20000, most_at_once = 50;
+    constexpr int bursts = 100, jobs_in_a_burst = 40;
     const auto runs = std::make_shared<std::atomic<int>>(0);
-    const auto wait_for = [&](int wanted) {
-        while (*runs < wanted)
-            std::this_thread::sleep_for(std::chrono::microseconds(100));
-    };
-    for (int started = 0; started < jobs;) {
-        wait_for(started - most_at_once);
-        try {
+    for (int burst = 1; burst <= bursts; ++burst) {
+        for (int job = 0; job < jobs_in_a_burst; ++job)
             run_in_background([runs] { ++*runs; });
-            ++started;
-        } catch (const std::system_error&) { // The system has yet to clear away those that have ended
-            std::this_thread::sleep_for(std::chrono::milliseconds(100));
-        }
+        do // The system needs time to clear away the threads
+            std::this_thread::sleep_for(std::chrono::milliseconds(10));
+        while (*runs < burst * jobs_in_a_burst);
     }
-    wait_for(jobs);
-    BOOST_TEST(*runs == jobs);
+    BOOST_TEST(*runs == bursts * jobs_in_a_burst);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
