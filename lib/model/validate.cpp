@@ -39,6 +39,10 @@ void check_block(const Block& block, Index index, const Model& model) {
     require_numbers(block.b, states, model.inputs(), "a block's b");
     require_numbers(block.c, model.outputs(), states, "a block's c");
     validate(block.shape, states);
+    for_each_part(block.shape, [](const Shape& part) { // Only modes get tables of Bessel functions
+        if (is_round(part.kind))
+            fail("a coupled block cannot have a round membrane's shape");
+    });
     for (Index i = 0; i < states; ++i) {
         if (!block.a.row(i).head(i).isZero(0))
             fail("block ", index, " is not upper triangular");

@@ -176,6 +176,16 @@ BOOST_AUTO_TEST_CASE(shapes_survive_every_verb) {
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_block_of_one_state_cannot_have_a_shape_that_needs_a_table) {
+    Model model = three();
+    Block& block = model.blocks.emplace_back();
+    block.a = -ComplexMatrix::Ones(1, 1);
+    block.b = block.c = ComplexMatrix::Ones(1, 1);
+    validate(model);
+    block.shape.kind = ShapeKind::round_cosine;
+    CHECK_ERROR(validate(model), "a coupled block cannot have a round");
+}
+
 BOOST_AUTO_TEST_CASE(one_mode_changes_or_is_appended) {
     const Model changed = with_mode(with_mode(three(), 1, {300, 2, 7, 1}, 48000), 3, {50, 1, 0}, 48000);
     BOOST_TEST(error_db(heard(changed),
