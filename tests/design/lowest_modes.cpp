@@ -60,6 +60,7 @@ BOOST_AUTO_TEST_CASE(a_small_free_chain_with_a_massless_joint) {
     CHECK_ERROR(setup.convert(48000), "not symmetric");
     setup.set_matrix("K", from_rows<double>({5, -6, 0, -6, 9, -3, 0, -3, 3}, 3, 3), false);
     CHECK_ERROR(setup.convert(48000), "unstable");
+    CHECK_ERROR(setup.set_matrix("K", Matrix::Identity(3, 3), false, {{1, 1}}), "3 rows, but names 1 coordinates");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -245,6 +245,7 @@ BOOST_AUTO_TEST_CASE(filters_that_would_grow_are_refused) {
     CHECK_ERROR(loop.set_filter({0.001, 0, 0, -1, 0.9999}), "gain reaches"); // Only in a narrow peak
     CHECK_ERROR(loop.set_filter({0.1, 0, 0, 0, 1.5}), "unstable");
     CHECK_ERROR(loop.set_model(share(typed_model({{100, 1, 1}}))), "no loops");
+    CHECK_ERROR(loop.take_ready({}), "no model");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

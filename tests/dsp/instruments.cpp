@@ -103,6 +103,24 @@ BOOST_AUTO_TEST_CASE(a_new_model_spares_what_rings_unless_it_is_live) {
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_model_that_was_made_ready_before_an_instrument_may_be_taken_after_it) {
+    Voices voices;
+    const Voices::Ready ready = voices.make_ready(share(typed_model({{440, 1, 9}})));
+    voices.set_instrument(sine_instrument());
+    voices.take_ready(ready);
+    voices.note(69, 127);
+    BOOST_TEST(partial_at(heard(voices, 20000), 69, 0.05).decay_per_s == 9, boost::test_tools::tolerance(1e-3));
+}
+
+BOOST_AUTO_TEST_CASE(a_motion_or_a_pressure_that_is_no_number_is_dropped) {
+    Voices voices;
+    voices.set_instrument(sine_instrument());
+    const std::string before = instrument_text(voices.instrument());
+    voices.set_motion(std::nan(""));
+    voices.set_pressure(infinity);
+    BOOST_TEST(instrument_text(voices.instrument()) == before);
+}
+
 BOOST_AUTO_TEST_CASE(a_written_instrument_plays_the_same_samples) {
     const InstrumentPtr saved = read_playable(MODAL_TEST_FILES "/version-4.json").instrument;
     Voices voices;

@@ -40,6 +40,11 @@ bool is_mechanical(const std::string& key) {
     return key == "M" || key == "K" || key == "damping";
 }
 
+void require_coordinates(const SystemSetup::Coordinates& coordinates, Index rows, const std::string& name) {
+    if (!coordinates.empty() && count(coordinates) != rows)
+        fail(name, " has ", rows, " rows, but names ", count(coordinates), " coordinates");
+}
+
 } // namespace
 
 std::string SystemSetup::matrix_name(const std::string& given) {
@@ -74,6 +79,7 @@ void SystemSetup::set_matrix(const std::string& name, SparseMatrix matrix, Coord
     const std::string key = matrix_name(name);
     if (!is_mechanical(key))
         fail(key, " has ", matrix.size, " states; the limit is ", limits::states);
+    require_coordinates(coordinates, matrix.size, key);
     make_way_for(key);
     if (mirror_triangle(matrix))
         mirrored_.insert(key);
@@ -91,6 +97,7 @@ void SystemSetup::set_count(Index modes) {
 void SystemSetup::set_matrix(const std::string& name, Matrix matrix, bool typed, Coordinates coordinates) {
     const std::string key = matrix_name(name);
     require_matrix(matrix, matrix.rows(), matrix.cols(), key, "");
+    require_coordinates(coordinates, matrix.rows(), key);
     make_way_for(key);
     if (matrix.size() == 0)
         return;

@@ -80,6 +80,8 @@ std::function<DelayLoop::Ready()> DelayLoop::preparer(ModelPtr model) const {
 }
 
 void DelayLoop::take_ready(const Ready& ready) {
+    if (!ready)
+        fail("there is no model to play");
     const Ensemble& first = ready->copies[0];
     const bool fits = first.rate_hz == rate_hz_ && ready->maker.lock() == workshop_;
     given_ = fits ? ready : make_ready(first.model);

@@ -41,7 +41,7 @@ Instrument Voices::instrument() const {
 }
 
 void Voices::note_given(const PreparedInstrument& next) noexcept {
-    if (next.settings == given_->settings)
+    if (!next.settings || next.settings == given_->settings)
         return;
     given_controls_ = next.settings->controls;
     given_keyboard_ = next.settings->keyboard;
@@ -50,7 +50,7 @@ void Voices::note_given(const PreparedInstrument& next) noexcept {
 }
 
 void Voices::before_swap(const PreparedInstrument& next) noexcept {
-    const bool is_new = next.settings != instrument_->settings;
+    const bool is_new = next.settings && next.settings != instrument_->settings;
     for (Voice* voice : active_) {
         if (voice->state == Voice::State::idle)
             continue;

@@ -238,6 +238,8 @@ void Voices::bend(double semitones, const Target& target) noexcept {
 }
 
 void Voices::set_motion(double motion, const Target& target) noexcept {
+    if (!std::isfinite(motion))
+        return;
     if (!target.key && !target.channel)
         given_keyboard_.motion = motion;
     post_timed([this, motion, target] {
@@ -253,6 +255,8 @@ void Voices::set_motion(double motion, const Target& target) noexcept {
 }
 
 void Voices::set_pressure(double pressure, const Target& target) noexcept {
+    if (!std::isfinite(pressure))
+        return;
     if (!target.key && !target.channel)
         given_keyboard_.pressure = pressure;
     post_timed([this, pressure, target] {
