@@ -154,6 +154,15 @@ class Joins(unittest.TestCase):
         patch.run(stop_ms=LIVE_MS + 3000, batch=False)
         self.assertLess(cents(poles_of(patch.model())[0].imag / 2 / np.pi, 84.8773), 0.5)
 
+    def test_in_real_time_a_model_that_follows_a_file_replaces_it(self):
+        patch = Patch()
+        (patch.folder / "low.csv").write_text("freq,gain,t60_s\n100,1,1\n")
+        joint = patch.obj("modaljoin")
+        patch.keep(joint)
+        patch.send(joint, "sync 0, read low.csv, modes 300 1 1000", at=LIVE_MS)
+        patch.run(stop_ms=LIVE_MS + 2000, batch=False)
+        self.assertLess(cents(poles_of(patch.model())[0].imag / 2 / np.pi, 300), 0.5)
+
     def test_errors_name_their_cause_and_send_no_model(self):
         for message, cause in (("strength 2", "from 0 to 1"), ("add 0 spring 0.5", "missing"), ("add 0 nail 1", "glue"),
                                ("body nowhere", "nowhere"), ("unison 0 0 0 0 0 0 0 0 0", "copies"),
