@@ -44,6 +44,28 @@ class Verbs(unittest.TestCase):
     def test_the_right_inlet_sets_the_arguments_and_outputs_again(self):
         self.assertEqual(dumped("range 0 1", "300 500"), [[400, 0.001, 1000]])
         self.assertEqual(dumped("transpose", -12)[0], [50, 1, 1000])
+        self.assertEqual(dumped("decay", "inf")[0], [100, 1, np.inf])
+
+    def test_a_refused_inf_is_not_kept(self):
+        patch = Patch()
+        holder, box, dump = patch.chain("modes", "modes gain 2", "modes dump")
+        patch.watch(dump)
+        patch.send(box, "inf", inlet=1)
+        patch.send(holder, "modes 100 1 1000")
+        patch.run(errors=True)
+        self.assertEqual([row[1:4] for row in patch.said()], [[100, 2, 1000]])
+
+    def test_arguments_that_come_during_work_that_fails_are_taken_up(self):
+        patch = Patch()
+        (patch.folder / "loud.csv").write_text("freq,gain,t60_s\n100,1e80,1\n")
+        holder, box, _, _, _, dump = patch.chain("modes", "modes gain 1e+30", "modes gain 1e-20", "modes gain 1e-20",
+                                                 "modes gain 1e-20", "modes dump")
+        patch.watch(dump)
+        patch.send(box, "sync 0")
+        patch.send(holder, "read loud.csv")
+        patch.send(box, "1e-20", inlet=1)
+        patch.run(stop_ms=2000, batch=False)
+        np.testing.assert_allclose([row[1:4] for row in patch.said()], [[100, 1, 1000]], 1e-5)
 
     def test_merge_normalize_and_the_drawings(self):
         patch = Patch()
