@@ -4,7 +4,7 @@ string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${CMAKE_CURRENT_SOURCE_DIR}" MODAL_I
 if(MODAL_IS_TOP_LEVEL)
     set(CMAKE_OSX_DEPLOYMENT_TARGET 11.0 CACHE STRING "The oldest macOS to run on")
 endif()
-project(modal VERSION 1.1.0 DESCRIPTION "Modal synthesis for Pure Data" LANGUAGES CXX)
+project(modal VERSION 1.2.0 DESCRIPTION "Modal synthesis for Pure Data" LANGUAGES CXX)
 
 # On macOS and Windows, Pd is one folder with its program and its headers.
 file(GLOB pd_folders /Applications/Pd*.app/Contents/Resources "$ENV{ProgramFiles}/Pd")
