@@ -49,7 +49,7 @@ class Verbs(unittest.TestCase):
     def test_a_refused_inf_is_not_kept(self):
         patch = Patch()
         holder, box, dump = patch.chain("modes", "modes gain 2", "modes dump")
-        patch.watch(dump)
+        patch.watch(dump, 0)
         patch.send(box, "inf", inlet=1)
         patch.send(holder, "modes 100 1 1000")
         patch.run(errors=True)
@@ -60,7 +60,7 @@ class Verbs(unittest.TestCase):
         (patch.folder / "loud.csv").write_text("freq,gain,t60_s\n100,1e80,1\n")
         holder, box, _, _, _, dump = patch.chain("modes", "modes gain 1e+30", "modes gain 1e-20", "modes gain 1e-20",
                                                  "modes gain 1e-20", "modes dump")
-        patch.watch(dump)
+        patch.watch(dump, 0)
         patch.send(box, "sync 0")
         patch.send(holder, "read loud.csv")
         patch.send(box, "1e-20", inlet=1)
