@@ -20,7 +20,8 @@ add_executable(example example.cpp)
 target_link_libraries(example PRIVATE modal::modal)
 """
 # Where Debian has Pd's headers. CMake also looks for them in /usr/include, which has only m_pd.h.
-WITHOUT_PD = "-DCMAKE_IGNORE_PATH=/usr/include/pd"
+PREFIXES = ["/usr", *filter(None, os.environ.get("CMAKE_PREFIX_PATH", "").split(":"))]
+WITHOUT_PD = "-DCMAKE_IGNORE_PATH=" + ";".join(f"{prefix}/include/pd" for prefix in PREFIXES)
 
 
 @on_linux
