@@ -3,6 +3,8 @@
 #include "design/fit.hpp"
 #include "model/response.hpp"
 
+#include <numeric>
+
 using namespace modal;
 using namespace modal::test;
 
@@ -33,14 +35,16 @@ struct Mixture {
         sound = 1e-4 * random.noise(onsets.back() + take_samples(random.uniform(1.5, 2.5)));
         for (const Index onset : onsets)
             add(onset, random.uniform(0.5, 1) * closed_form(bell, take_rate_hz, sound.size()));
+        if (chance()) {
+            const Vector noise = knock();
+            add(take_samples(random.uniform(0, 0.25)), noise);
+        }
         if (chance())
-            add(take_samples(random.uniform(0, 0.25)), knock());
+            sound += at_level(random.noise(sound.size()), -50, -32);
         if (chance())
-            sound += from_db(random.uniform(-50, -32)) * random.noise(sound.size());
+            sound += at_level(hum(), -50, -30);
         if (chance())
-            sound += from_db(random.uniform(-50, -30)) * hum();
-        if (chance())
-            sound += from_db(random.uniform(-40, -25)) * rumble();
+            sound += at_level(rumble(), -40, -25);
         if (chance())
             sound = sound.cwiseMin(0.3).cwiseMax(-0.3);
         if (const Index fade = take_samples(random.uniform(0.3, 0.8)); chance())
@@ -49,9 +53,12 @@ struct Mixture {
 
     bool chance() { return random.uniform(0, 1) < 0.5; }
     void add(Index start, const Vector& more) { sound.tail(sound.size() - start) += more.head(sound.size() - start); }
+    /// Compilers differ in the order of two draws in one expression, so the level is drawn here.
+    Vector at_level(const Vector& fault, double least_db, double most_db) {
+        return from_db(random.uniform(least_db, most_db)) * fault;
+    }
     Vector knock() {
-        return from_db(random.uniform(-30, -12)) *
-               closed_form(random.modes(8, 90, 1500, 0.03, 0.1), take_rate_hz, sound.size());
+        return at_level(closed_form(random.modes(8, 90, 1500, 0.03, 0.1), take_rate_hz, sound.size()), -30, -12);
     }
     Vector hum() {
         const double mains_hz = (chance() ? 50 : 60) + random.uniform(-0.05, 0.05);
@@ -59,7 +66,8 @@ struct Mixture {
                            sound.size());
     }
     Vector rumble() {
-        const Vector noise = driven({{random.uniform(5, 25), 1, 60}}, take_rate_hz, random.noise(sound.size()));
+        const Vector white = random.noise(sound.size());
+        const Vector noise = driven({{random.uniform(5, 25), 1, 60}}, take_rate_hz, white);
         return noise * std::sqrt(static_cast<double>(noise.size())) / noise.norm();
     }
 
@@ -88,7 +96,10 @@ Vector struck_model(const Model& model, double length_s) {
 BOOST_AUTO_TEST_SUITE(takes_tests)
 
 BOOST_AUTO_TEST_CASE(one_hit_is_found_in_any_mixture_of_faults, *takes_s(10)) {
-    for (unsigned seed = 0; seed < 40; ++seed) {
+    std::vector<unsigned> seeds(40);
+    std::iota(seeds.begin(), seeds.end(), 0);
+    seeds.insert(seeds.end(), {49, 70, 72}); // Clipped over rumble, and clipped for so long that it looks like a fade
+    for (const unsigned seed : seeds) {
         const Mixture mixture(seed);
         const Fit fit = fit_recording(mixture.sound, take_rate_hz);
         BOOST_TEST_CONTEXT("seed " << seed << ": " << all_notes(fit)) {

@@ -52,6 +52,25 @@ Vector gains_without(const Vector& signal, const std::vector<Index>& missing, co
     return gram.ldlt().solve(sound.correlate(poles, false));
 }
 
+/// For each missing sample, the mean of the nearest whole ones on both sides. `missing` rises.
+Vector means_around(const Vector& signal, const std::vector<Index>& missing) {
+    constexpr Index reach = 16;
+    std::vector<double> sums{0}; // Of the whole samples
+    auto next = missing.begin();
+    for (Index n = 0; n < signal.size(); ++n)
+        if (next != missing.end() && *next == n)
+            ++next;
+        else
+            sums.push_back(sums.back() + signal(n));
+    Vector means(count(missing));
+    for (Index k = 0; k < means.size(); ++k) {
+        const Index before = missing[k] - k;
+        const Index from = std::max<Index>(before - reach, 0), to = std::min(before + reach, count(sums) - 1);
+        means(k) = (sums[to] - sums[from]) / static_cast<double>(to - from);
+    }
+    return means;
+}
+
 } // namespace
 
 Mask find_clipped(const Matrix& sound) {
@@ -62,10 +81,15 @@ Mask find_clipped(const Matrix& sound) {
     return clipped;
 }
 
-Matrix without_clipping(const Matrix& sound, const Mask& clipped, double least_decay, Progress progress) {
+Index whole_at_end(const Mask& clipped) {
     Index whole = 0;
-    while (whole < sound.rows() && !clipped.row(sound.rows() - 1 - whole).any())
+    while (whole < clipped.rows() && !clipped.row(clipped.rows() - 1 - whole).any())
         ++whole;
+    return whole;
+}
+
+Matrix without_clipping(const Matrix& sound, const Mask& clipped, double least_decay, Progress progress) {
+    const Index whole = whole_at_end(clipped);
     if (8 * whole < sound.rows()) // It never comes out of the clipping, as a square wave does not
         return sound;
     Poles poles =
@@ -86,8 +110,12 @@ Matrix without_clipping(const Matrix& sound, const Mask& clipped, double least_d
                     missing.push_back(n);
             const Modes modes{poles, gains_without(sound.col(channel), missing, poles, part)};
             const Matrix shortfall = Sound(sound.col(channel), 0).remainder(modes);
-            for (const Index n : missing) // The true sample was further out, and not further in
-                restored(n, channel) = sound(n, channel) - (shortfall(n) * sound(n, channel) < 0 ? shortfall(n) : 0);
+            // Rumble and hum go on through a crest. Gaps in them, at the rate of the crests, would be fitted as modes.
+            const Vector slow = means_around(shortfall, missing);
+            for (Index k = 0; k < count(missing); ++k) { // The true sample was further out, and not further in
+                const double seen = sound(missing[k], channel), more = slow(k) - shortfall(missing[k]);
+                restored(missing[k], channel) = seen + (more * seen > 0 ? more : 0);
+            }
         }
     }
     return restored;

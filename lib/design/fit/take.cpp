@@ -105,8 +105,11 @@ Take find_take(const Matrix& recording, double rate_hz, const FitOptions& option
             add_note(&take.notes, lost, " samples are clipped, and are fitted as they are");
         return take;
     }
-    if (const std::optional<Index> fade = options.length_s ? std::nullopt : find_fade(take.part(), rate_hz)) {
-        take.end = take.start + *fade;
+    // Clipping holds the level up, so that the decay after it would look like a fade.
+    const Index whole = whole_at_end(clipped.middleRows(take.start, take.end - take.start));
+    const auto fade = options.length_s ? std::nullopt : find_fade(take.part().bottomRows(whole), rate_hz);
+    if (fade) {
+        take.end += *fade - whole;
         add_note(&take.notes, "the sound is faded out or damped from ", in_ms(take.end, rate_hz),
                  " on, which is left out");
     }
