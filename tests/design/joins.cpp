@@ -111,6 +111,16 @@ BOOST_AUTO_TEST_CASE(copies_with_things_on_them_are_solved) {
             }
 }
 
+BOOST_AUTO_TEST_CASE(copies_whose_poles_stay_close_at_the_first_draw_are_solved) {
+    JoinSettings settings = with_thing(AttachmentKind::damper, 1, {0.37});
+    settings.unison_cents = {0, 0, 0};
+    settings.drones_hz = {110, 220, 165};
+    for (const unsigned seed : {21, 47}) {
+        const Model board = random_board(40, seed);
+        BOOST_TEST(join(even_string(110, 20), &board, settings).residual_db < -80);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_drone_rings_on_after_the_string) {
     const Model string = even_string(220, 5, 20);
     const Model board = random_board(40);

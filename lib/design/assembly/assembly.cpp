@@ -11,6 +11,7 @@ namespace {
 /// Poles this near each other are one, and a mode that moves a port this little does not meet it.
 constexpr double negligible_part = 1e-9;
 constexpr double good_residual_db = -100;
+constexpr double fair_residual_db = -80;
 constexpr double failed_residual_db = -60;
 constexpr Index checked_frequencies = 24;
 
@@ -67,8 +68,10 @@ AssemblyModes::AssemblyModes(const Assembly& assembly, Progress progress) {
         !assembly.stiffness.allFinite() || !assembly.resistance.allFinite())
         fail("the parts cannot be joined: a mass or a stiffness is 0 or beyond all measure");
     // A symmetric assembly can have one new pole twice. Its old poles are then moved apart, by far less than is heard.
+    // Chance may leave two of them close even so, and the widest spread is then drawn again.
     std::mt19937 random(modes);
-    for (const double spread : {0.0, 1e-8, 1e-7, 1e-6}) {
+    constexpr double widest = 1e-6;
+    for (const double spread : {0.0, 1e-8, 1e-7, widest, widest, widest, widest}) {
         Assembly tried = balanced(assembly);
         tried.poles.imag().array() *= 1 + spread * random_values(modes, random).array();
         AssemblyModes found;
@@ -76,7 +79,7 @@ AssemblyModes::AssemblyModes(const Assembly& assembly, Progress progress) {
         found.check(assembly, progress.part(0.85, 1));
         if (found.residual_db_ < residual_db_)
             *this = std::move(found);
-        if (residual_db_ < good_residual_db)
+        if (residual_db_ < (spread < widest ? good_residual_db : fair_residual_db))
             break;
     }
     if (residual_db_ > failed_residual_db)
