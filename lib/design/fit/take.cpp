@@ -83,6 +83,18 @@ void delimit(Take& take, const Mask& clipped, double rate_hz, const FitOptions& 
         add_note(&take.notes, "the noise before the hit at ", in_ms(take.start, rate_hz), " is left out");
 }
 
+/// Clipping holds the level up, so that the decay after it may look like a fade. So a fade must show in the last
+/// `whole` samples alone, which have no clipping. The longer sound places it better, unless it comes soon after the
+/// clipping.
+std::optional<Index> true_fade(const Matrix& sound, Index whole, double rate_hz) {
+    const Index clipping = sound.rows() - whole;
+    const std::optional<Index> after = find_fade(sound.bottomRows(whole), rate_hz);
+    if (!after || clipping == 0)
+        return after;
+    const Index overall = find_fade(sound, rate_hz).value_or(0);
+    return overall > 3 * clipping ? overall : clipping + *after;
+}
+
 } // namespace
 
 double least_decay(Index samples, double rate_hz) {
@@ -105,11 +117,9 @@ Take find_take(const Matrix& recording, double rate_hz, const FitOptions& option
             add_note(&take.notes, lost, " samples are clipped, and are fitted as they are");
         return take;
     }
-    // Clipping holds the level up, so that the decay after it would look like a fade.
     const Index whole = whole_at_end(clipped.middleRows(take.start, take.end - take.start));
-    const auto fade = options.length_s ? std::nullopt : find_fade(take.part().bottomRows(whole), rate_hz);
-    if (fade) {
-        take.end += *fade - whole;
+    if (const std::optional<Index> fade = options.length_s ? std::nullopt : true_fade(take.part(), whole, rate_hz)) {
+        take.end = take.start + *fade;
         add_note(&take.notes, "the sound is faded out or damped from ", in_ms(take.end, rate_hz),
                  " on, which is left out");
     }
